@@ -15,26 +15,19 @@ import (
 
 // TestInstallUpgradeAndUninstall takes a cluster of its own through both kinds of installation.
 func TestInstallUpgradeAndUninstall(t *testing.T) {
-	usual := cluster
-	own, err := devcluster.Start(t.Context())
-	must(t, err)
-	cluster = own
-	t.Cleanup(func() {
-		cluster = usual
-		must(t, own.Stop())
-	})
-	kustomize, err := devcluster.Script(t.Context(), own.Root, "hack/tools/tool.sh", "kustomize")
+	withOwnCluster(t)
+	kustomize, err := devcluster.Script(t.Context(), cluster.Root, "hack/tools/tool.sh", "kustomize")
 	must(t, err)
 	s, system := newSpace(t), space{t, devcluster.Namespace}
 	run := func(stdin, program string, args ...string) string {
 		t.Helper()
-		output, err := own.Run(t.Context(), stdin, program, args...)
+		output, err := cluster.Run(t.Context(), stdin, program, args...)
 		must(t, err)
 		return output
 	}
 	works := func(pods int) {
 		t.Helper()
-		must(t, own.Connect(t.Context()))
+		must(t, cluster.Connect(t.Context()))
 		replica := startOperator(t)
 		defer replica.Stop()
 		s.apply(camera, uplink("50Mbit/s", "admission: {}"))
@@ -43,7 +36,7 @@ func TestInstallUpgradeAndUninstall(t *testing.T) {
 		// The ReplicaSet's pods are created only if they meet the restricted profile.
 		s.eventually(func() error {
 			var deployment appsv1.Deployment
-			if err := own.Client.Get(t.Context(), system.key("sojourn"), &deployment); err != nil || deployment.Status.UpdatedReplicas == 0 {
+			if err := cluster.Client.Get(t.Context(), system.key("sojourn"), &deployment); err != nil || deployment.Status.UpdatedReplicas == 0 {
 				return errors.Join(err, errors.New("the operator's Deployment has no pods"))
 			}
 			return nil
@@ -54,7 +47,7 @@ func TestInstallUpgradeAndUninstall(t *testing.T) {
 		if left := s.kubectl("get", "mutatingwebhookconfigurations,validatingwebhookconfigurations", "-o", "name"); left != "" {
 			t.Errorf("these are left: %s", left)
 		}
-		s.eventually(func() error { return own.Client.Create(t.Context(), s.pod("free", "camera"), client.DryRunAll) })
+		s.eventually(func() error { return cluster.Client.Create(t.Context(), s.pod("free", "camera"), client.DryRunAll) })
 		must(t, containing(s.kubectl("get", "sojourn"), "uplink", "camera"))
 	}
 
@@ -81,19 +74,19 @@ func TestInstallUpgradeAndUninstall(t *testing.T) {
 		t.Error("the upgrade changed an object")
 	}
 	s.eventually(func() error {
-		return expectGone(own.Client.Get(t.Context(), system.key(certs.SecretName), &corev1.Secret{}))
+		return expectGone(cluster.Client.Get(t.Context(), system.key(certs.SecretName), &corev1.Secret{}))
 	})
 	works(5)
 	run("", helm, "uninstall", "sojourn", "--namespace", system.name)
 	isGone()
 	s.eventually(func() error {
-		return expectGone(own.Client.Get(t.Context(), system.key(certs.SecretName), &corev1.Secret{}))
+		return expectGone(cluster.Client.Get(t.Context(), system.key(certs.SecretName), &corev1.Secret{}))
 	})
 
-	_, err = own.Kubectl(t.Context(), run("", kustomize, "build", "config/default"), "apply", "--server-side", "--force-conflicts", "-f", "-")
+	_, err = cluster.Kubectl(t.Context(), run("", kustomize, "build", "config/default"), "apply", "--server-side", "--force-conflicts", "-f", "-")
 	must(t, err)
 	works(9)
-	_, err = own.Kubectl(t.Context(), run("", kustomize, "build", "config/operator"), "delete", "--wait=false", "-f", "-")
+	_, err = cluster.Kubectl(t.Context(), run("", kustomize, "build", "config/operator"), "delete", "--wait=false", "-f", "-")
 	must(t, err)
 	isGone()
 	// The way out for a pod that is left waiting.

@@ -1,0 +1,183 @@
+# Between them, these objects and the statuses that they get use every field of every Go type in the API.
+apiVersion: sojourn.dev/v1alpha1
+kind: TrafficProfile
+metadata: {name: poisson}
+spec:
+  poisson: {rate: 20/s}
+  size: {distribution: Erlang, unit: Work, mean: 1, stages: 2}
+  observed: {query: calls, interval: 1s, allowLower: true}
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: TrafficProfile
+metadata: {name: periodic}
+spec:
+  periodic: {period: 500ms}
+  size: {distribution: Empirical, unit: Work, components: [{weight: 3, mean: 0.5}, {weight: 1, mean: 2}]}
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: TrafficProfile
+metadata: {name: on-off}
+spec:
+  onOff: {peakRate: 10/s, meanOn: 1s, meanOff: 2s, onTailIndex: 1.9, offTailIndex: 1.5}
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: TrafficProfile
+metadata: {name: schedule}
+spec:
+  schedule: {repeat: true, steps: [{duration: 1s, rate: 10/s, stages: 2}, {duration: 2s, rate: 0/s}]}
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: TrafficProfile
+metadata: {name: markov}
+spec:
+  markov:
+    initialState: busy
+    states:
+    - {name: busy, rate: 20/s, meanDuration: 1s, next: [{state: calm, weight: 2}]}
+    - {name: calm, rate: 1/s, meanDuration: 4s}
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: LinkModel
+metadata: {name: constant}
+spec:
+  rate: 100/s
+  buffer: 50
+  propagationDelay: 2ms
+  drop: {exponent: 2, points: [{queueLength: 20, probability: 0}, {queueLength: 50, probability: 1}]}
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: LinkModel
+metadata: {name: schedule}
+spec:
+  schedule: {repeat: true, steps: [{duration: 1s, rate: 100/s, stages: 2}, {duration: 2s, rate: 50/s}]}
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: LinkModel
+metadata: {name: synced}
+spec:
+  schedule: {syncWith: day, steps: [{rate: 100/s}, {rate: 50/s}]}
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: LinkModel
+metadata: {name: markov}
+spec:
+  markov:
+    initialState: high
+    states:
+    - {name: high, rate: 100/s, meanDuration: 1s, next: [{state: low, weight: 2}]}
+    - {name: low, rate: 40/s, meanDuration: 100ms}
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: QueueProfile
+metadata: {name: admitting, labels: {team: edge}, annotations: {note: "naïve ≤ 1e-9"}}
+spec:
+  linkRef: {name: constant}
+  flows:
+  - {name: calls, trafficRef: {name: markov}, count: 2}
+  objectives:
+  - {name: late, flow: calls, delay: 300ms, deliveredOnly: true, maxProbability: 1e-3}
+  - {name: mean, meanDelay: 100ms}
+  - {name: loss, maxLoss: 0.1}
+  recommendDrop: {family: Power, maxBuffer: 60}
+  admission:
+    mode: Warn
+    namespaceSelector:
+      matchLabels: {team: edge}
+      matchExpressions: [{key: tier, operator: In, values: [gold]}]
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: QueueProfile
+metadata: {name: over-time}
+spec:
+  link:
+    schedule: {syncWith: day, steps: [{rate: 100/s}, {rate: 50/s}]}
+    buffer: 50
+    propagationDelay: 2ms
+    drop: {exponent: 2, points: [{queueLength: 20, probability: 0}, {queueLength: 50, probability: 1}]}
+  flows:
+  - name: day
+    traffic:
+      schedule: {repeat: true, steps: [{duration: 1s, rate: 60/s}, {duration: 2s, rate: 10/s}]}
+  horizon: 5s
+  initialQueueLength: 3
+  timelinePoints: 4
+  method: Auto
+  objectives:
+  - {name: backlog, queueLength: 15, maxProbability: 1e-9, over: Peak}
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: QueueProfile
+metadata: {name: throughput}
+spec:
+  link: {rate: 100/s}
+  correlatedFlows: true
+  flows:
+  - {name: a, traffic: {poisson: {rate: 30/s}}}
+  - {name: b, traffic: {poisson: {rate: 90/s}}}
+  objectives:
+  - {name: share, flow: a, minThroughput: 15/s, within: 60s, maxProbability: 0.01}
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: QueueProfile
+metadata: {name: every-source}
+spec:
+  link:
+    markov: &markov
+      initialState: high
+      states:
+      - {name: high, rate: 100/s, meanDuration: 1s, next: [{state: low, weight: 2}]}
+      - {name: low, rate: 40/s, meanDuration: 100ms}
+  flows:
+  - {name: a, traffic: {periodic: {period: 500ms}, size: {distribution: Empirical, unit: Work, components: [{weight: 3, mean: 0.5}, {weight: 1, mean: 2}]}}}
+  - {name: b, traffic: {onOff: {peakRate: 10/s, meanOn: 1s, meanOff: 2s, onTailIndex: 1.9, offTailIndex: 1.5}}}
+  - {name: c, traffic: {markov: *markov, size: {distribution: Erlang, unit: Work, mean: 0.1, stages: 2}}}
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: QueueProfile
+metadata: {name: random-steps}
+spec:
+  link:
+    schedule: {repeat: true, steps: [{duration: 1s, rate: 100/s, stages: 2}, {duration: 2s, rate: 50/s}]}
+  flows:
+  - {name: a, traffic: {schedule: {steps: [{duration: 1s, rate: 10/s, stages: 2}]}}}
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: QueueProfile
+metadata: {name: stalled}
+spec:
+  link: {rate: 1Mbit/s}
+  flows:
+  - {name: unsized, traffic: {poisson: {rate: 30/s}}}
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: PathSplit
+metadata: {name: applied}
+spec:
+  trafficRef: {name: markov}
+  minimize: {delay: 100ms}
+  applyTo: {httpRoute: {name: web}}
+  paths:
+  - {name: a, backend: east, linkRef: {name: constant}, flows: [{name: own, trafficRef: {name: markov}, count: 2}]}
+  - name: b
+    backend: west
+    link:
+      rate: 60/s
+      buffer: 50
+      propagationDelay: 2ms
+      drop: {exponent: 2, points: [{queueLength: 20, probability: 0}, {queueLength: 50, probability: 1}]}
+    flows: [{name: own, traffic: {poisson: {rate: 5/s}}}]
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: PathSplit
+metadata: {name: inline}
+spec:
+  traffic: {poisson: {rate: 80/s}}
+  paths:
+  - {name: a, link: {rate: 70/s}}
+  - name: b
+    link:
+      markov:
+        initialState: high
+        states:
+        - {name: high, rate: 100/s, meanDuration: 1s, next: [{state: low, weight: 2}]}
+        - {name: low, rate: 40/s, meanDuration: 100ms}
