@@ -7,7 +7,7 @@ BUILDER         ?= golang:1.26
 
 export CGO_ENABLED := 0
 
-.PHONY: help build controlplane demo dev test lint generate verify fuzz bench bench-operator accuracy validate dist image
+.PHONY: help build controlplane demo dev test lint generate verify apidiff fuzz bench bench-operator accuracy validate dist image
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-15s %s\n", $$1, $$2 }' Makefile
@@ -44,6 +44,10 @@ verify: ## Fail if a generated file, or go.mod, is stale
 	@before=$$(find api config -type f | sort | xargs cksum) && hack/generate.sh && \
 	if [ "$$before" != "$$(find api config -type f | sort | xargs cksum)" ]; then echo "Generated files were stale: commit what make generate wrote." >&2; exit 1; fi
 	go mod tidy -diff
+
+# Each release that changed the API has its stored objects frozen under the name of its commit.
+apidiff: ## Fail if the exported Go API would break a program written against a release
+	hack/apidiff.sh $(notdir $(wildcard test/e2e/testdata/releases/*))
 
 FUZZTIME ?= 30s
 fuzz: ## Fuzz each parser, and the path from manifest to status, for FUZZTIME

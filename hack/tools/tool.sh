@@ -2,7 +2,7 @@
 # Prints the path of a developer tool, building it first if this version is not cached.
 # Each tool has a module of its own, so that their dependencies cannot conflict.
 set -euo pipefail
-name=${1:?usage: tool.sh controller-gen|golangci-lint|helm|kustomize}
+name=${1:?usage: tool.sh apidiff|controller-gen|golangci-lint|helm|kustomize}
 cd "$(dirname "$0")/$name"
 
 key=$({ cat go.mod; go env GOVERSION; } | cksum | cut -d' ' -f1)
