@@ -16,10 +16,31 @@ linters:
           files: ["**/api/v1alpha1/**"]
           list-mode: strict
           allow: [$gostd, k8s.io/apimachinery]
-        internal:
-          files: ["**/internal/**"]
+        budget:
+          files: ["**/internal/budget/**"]
+          list-mode: lax
+          allow: [github.com/sojourn-operator/sojourn/api, github.com/sojourn-operator/sojourn/analysis, github.com/sojourn-operator/sojourn/internal/budget]
           deny:
-          - {pkg: github.com/sojourn-operator/sojourn/controllers, desc: controllers build on internal and not the other way}
+          - {pkg: github.com/sojourn-operator/sojourn, desc: the one way through builds on the API and the analysis alone}
+          - {pkg: k8s.io/client-go, desc: the one way through talks to no cluster}
+          - {pkg: sigs.k8s.io/controller-runtime, desc: the one way through talks to no cluster}
+        measure:
+          files: ["**/internal/measure/**"]
+          list-mode: lax
+          allow: [github.com/sojourn-operator/sojourn/api, github.com/sojourn-operator/sojourn/analysis, github.com/sojourn-operator/sojourn/internal/budget, github.com/sojourn-operator/sojourn/internal/measure]
+          deny:
+          - {pkg: github.com/sojourn-operator/sojourn, desc: traces and fits build on budget alone}
+        cli:
+          files: ["**/internal/cli/**"]
+          deny:
+          - {pkg: github.com/sojourn-operator/sojourn/internal/operator, desc: the command line works with no cluster}
+          - {pkg: github.com/sojourn-operator/sojourn/controllers, desc: the command line works with no cluster}
+        operator:
+          files: ["**/internal/operator/**", "**/controllers/**"]
+          list-mode: lax
+          allow: [github.com/sojourn-operator/sojourn/api, github.com/sojourn-operator/sojourn/analysis, github.com/sojourn-operator/sojourn/internal/budget, github.com/sojourn-operator/sojourn/internal/operator]
+          deny:
+          - {pkg: github.com/sojourn-operator/sojourn, desc: the operator builds on budget alone}
         simulator:
           files: ["**/analysis/internal/sim/**"]
           list-mode: strict

@@ -7,7 +7,7 @@ ARG TARGETARCH
 WORKDIR /src
 COPY . .
 RUN CGO_ENABLED=0 GOOS=${TARGETOS} GOARCH=${TARGETARCH} go build -trimpath -buildvcs=false \
-    -ldflags "-s -w -X github.com/sojourn-operator/sojourn/internal/version.release=${VERSION}" \
+    -ldflags "-s -w -X github.com/sojourn-operator/sojourn/internal/budget/version.release=${VERSION}" \
     -o /sojourn ./cmd/sojourn
 
 FROM scratch

@@ -17,8 +17,8 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/reconcile"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
-	"github.com/sojourn-operator/sojourn/internal/admission"
-	"github.com/sojourn-operator/sojourn/internal/cluster"
+	"github.com/sojourn-operator/sojourn/internal/budget/admission"
+	"github.com/sojourn-operator/sojourn/internal/operator/cluster"
 )
 
 // +kubebuilder:rbac:groups="",resources=pods,verbs=list;watch;patch

@@ -8,7 +8,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/reconcile"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
-	"github.com/sojourn-operator/sojourn/internal/evaluate"
+	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
 )
 
 // setupLinkModels adds the reconciler that owns a LinkModel's Ready and Stalled conditions.

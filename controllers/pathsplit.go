@@ -16,11 +16,11 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/source"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
-	"github.com/sojourn-operator/sojourn/internal/cluster"
-	"github.com/sojourn-operator/sojourn/internal/evaluate"
-	"github.com/sojourn-operator/sojourn/internal/lanes"
-	"github.com/sojourn-operator/sojourn/internal/resolve"
-	"github.com/sojourn-operator/sojourn/internal/route"
+	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
+	"github.com/sojourn-operator/sojourn/internal/budget/resolve"
+	"github.com/sojourn-operator/sojourn/internal/operator/cluster"
+	"github.com/sojourn-operator/sojourn/internal/operator/lanes"
+	"github.com/sojourn-operator/sojourn/internal/operator/route"
 )
 
 // +kubebuilder:rbac:groups=gateway.networking.k8s.io,resources=httproutes,verbs=get;list;watch;patch

@@ -14,8 +14,8 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
-	"github.com/sojourn-operator/sojourn/internal/admission"
-	"github.com/sojourn-operator/sojourn/internal/cluster"
+	"github.com/sojourn-operator/sojourn/internal/budget/admission"
+	"github.com/sojourn-operator/sojourn/internal/operator/cluster"
 )
 
 // Reasons of a pod's condition and events, beside those of the QueueProfile's conditions.

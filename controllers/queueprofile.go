@@ -13,11 +13,11 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/reconcile"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
-	"github.com/sojourn-operator/sojourn/internal/admission"
-	"github.com/sojourn-operator/sojourn/internal/cluster"
-	"github.com/sojourn-operator/sojourn/internal/evaluate"
-	"github.com/sojourn-operator/sojourn/internal/lanes"
-	"github.com/sojourn-operator/sojourn/internal/resolve"
+	"github.com/sojourn-operator/sojourn/internal/budget/admission"
+	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
+	"github.com/sojourn-operator/sojourn/internal/budget/resolve"
+	"github.com/sojourn-operator/sojourn/internal/operator/cluster"
+	"github.com/sojourn-operator/sojourn/internal/operator/lanes"
 )
 
 // A queueReconciler owns a QueueProfile's Ready, Reconciling, Stalled, WithinBudget and DropRecommended conditions.

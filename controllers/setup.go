@@ -20,9 +20,9 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/reconcile"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
-	"github.com/sojourn-operator/sojourn/internal/admission"
-	"github.com/sojourn-operator/sojourn/internal/lanes"
-	"github.com/sojourn-operator/sojourn/internal/observe"
+	"github.com/sojourn-operator/sojourn/internal/budget/admission"
+	"github.com/sojourn-operator/sojourn/internal/operator/lanes"
+	"github.com/sojourn-operator/sojourn/internal/operator/observe"
 )
 
 // +kubebuilder:rbac:groups=sojourn.dev,resources=trafficprofiles;linkmodels;queueprofiles,verbs=get;list;watch

@@ -18,7 +18,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/reconcile"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
-	"github.com/sojourn-operator/sojourn/internal/evaluate"
+	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
 )
 
 // stamped returns conditions with the object's generation, and with the time of their last change.

@@ -15,9 +15,9 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/reconcile"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
-	"github.com/sojourn-operator/sojourn/internal/evaluate"
-	"github.com/sojourn-operator/sojourn/internal/observe"
-	"github.com/sojourn-operator/sojourn/internal/units"
+	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
+	"github.com/sojourn-operator/sojourn/internal/budget/units"
+	"github.com/sojourn-operator/sojourn/internal/operator/observe"
 )
 
 // noise is the relative change in a measurement below which the last one stands.

@@ -22,7 +22,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/reconcile"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
-	"github.com/sojourn-operator/sojourn/internal/admission"
+	"github.com/sojourn-operator/sojourn/internal/budget/admission"
 )
 
 type workQueue = workqueue.TypedRateLimitingInterface[reconcile.Request]

@@ -23,7 +23,7 @@ for platform; do
   folder=dist/work/${platform/\//_}
   echo "Building for $platform" >&2
   CGO_ENABLED=0 GOOS=${platform%/*} GOARCH=${platform#*/} go build -trimpath \
-    -ldflags "-s -w -X github.com/sojourn-operator/sojourn/internal/version.release=$version" -o "$folder/sojourn" ./cmd/sojourn
+    -ldflags "-s -w -X github.com/sojourn-operator/sojourn/internal/budget/version.release=$version" -o "$folder/sojourn" ./cmd/sojourn
   ln -s sojourn "$folder/kubectl-sojourn"
   ln -s sojourn "$folder/kubectl_complete-sojourn"
   cp README.md "$folder"

@@ -7,7 +7,7 @@ controller_gen=$(hack/tools/tool.sh controller-gen)
 helm=$(hack/tools/tool.sh helm)
 
 "$controller_gen" object crd:allowDangerousTypes=true paths=./api/... output:crd:dir=config/crd
-"$controller_gen" rbac:roleName=sojourn paths='{./cmd/...,./controllers/...,./internal/certs/...,./internal/metrics/...}' output:rbac:dir=config/rbac
+"$controller_gen" rbac:roleName=sojourn paths='{./cmd/...,./controllers/...,./internal/operator/...}' output:rbac:dir=config/rbac
 
 # A chart can read only its own files.
 rm -f config/chart/files/*

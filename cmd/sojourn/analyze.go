@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sojourn-operator/sojourn/internal/manifest"
-	"github.com/sojourn-operator/sojourn/internal/offline"
-	"github.com/sojourn-operator/sojourn/internal/output"
+	"github.com/sojourn-operator/sojourn/internal/cli/manifest"
+	"github.com/sojourn-operator/sojourn/internal/cli/offline"
+	"github.com/sojourn-operator/sojourn/internal/cli/output"
 )
 
 // format is the value of -o.

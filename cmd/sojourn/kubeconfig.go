@@ -10,7 +10,7 @@ import (
 	"k8s.io/client-go/tools/clientcmd"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
-	"github.com/sojourn-operator/sojourn/internal/version"
+	"github.com/sojourn-operator/sojourn/internal/budget/version"
 )
 
 // clusterFlags find the cluster as kubectl does, or from inside a pod.

@@ -14,9 +14,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sojourn-operator/sojourn/internal/output"
+	"github.com/sojourn-operator/sojourn/internal/budget/version"
+	"github.com/sojourn-operator/sojourn/internal/cli/output"
 	_ "github.com/sojourn-operator/sojourn/internal/startup" // for its initializer
-	"github.com/sojourn-operator/sojourn/internal/version"
 )
 
 // An exitCode is an outcome that has already been reported.

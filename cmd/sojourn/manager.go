@@ -24,13 +24,13 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/webhook"
 
 	"github.com/sojourn-operator/sojourn/controllers"
-	"github.com/sojourn-operator/sojourn/internal/cache"
-	"github.com/sojourn-operator/sojourn/internal/certs"
-	"github.com/sojourn-operator/sojourn/internal/evaluate"
-	"github.com/sojourn-operator/sojourn/internal/lanes"
-	"github.com/sojourn-operator/sojourn/internal/metrics"
-	"github.com/sojourn-operator/sojourn/internal/observe"
-	"github.com/sojourn-operator/sojourn/internal/webhooks"
+	"github.com/sojourn-operator/sojourn/internal/budget/cache"
+	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
+	"github.com/sojourn-operator/sojourn/internal/operator/certs"
+	"github.com/sojourn-operator/sojourn/internal/operator/lanes"
+	"github.com/sojourn-operator/sojourn/internal/operator/metrics"
+	"github.com/sojourn-operator/sojourn/internal/operator/observe"
+	"github.com/sojourn-operator/sojourn/internal/operator/webhooks"
 )
 
 // +kubebuilder:rbac:groups=coordination.k8s.io,namespace=sojourn-system,resources=leases,verbs=create

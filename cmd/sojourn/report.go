@@ -5,8 +5,6 @@ import (
 	"github.com/spf13/cobra"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 	"sigs.k8s.io/controller-runtime/pkg/log"
-
-	"github.com/sojourn-operator/sojourn/internal/cluster"
 )
 
 func reportCommand() *cobra.Command {
@@ -34,7 +32,7 @@ Exits with 0 once the report is written, whatever it says, and with 2 if the clu
 			if everywhere {
 				flags.namespace = ""
 			}
-			report, err := cluster.Report(cmd.Context(), c, flags.namespace, output == "html")
+			report, err := liveReport(cmd.Context(), c, flags.namespace, output == "html")
 			if err != nil {
 				return err
 			}

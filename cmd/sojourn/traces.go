@@ -17,11 +17,11 @@ import (
 	"k8s.io/apimachinery/pkg/util/validation"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
-	"github.com/sojourn-operator/sojourn/internal/fit"
-	"github.com/sojourn-operator/sojourn/internal/offline"
-	"github.com/sojourn-operator/sojourn/internal/output"
-	"github.com/sojourn-operator/sojourn/internal/trace"
-	"github.com/sojourn-operator/sojourn/internal/units"
+	"github.com/sojourn-operator/sojourn/internal/budget/units"
+	"github.com/sojourn-operator/sojourn/internal/cli/offline"
+	"github.com/sojourn-operator/sojourn/internal/cli/output"
+	"github.com/sojourn-operator/sojourn/internal/measure/fit"
+	"github.com/sojourn-operator/sojourn/internal/measure/trace"
 )
 
 const traceHelp = "a pcap, a pcapng or delimited text, perhaps gzipped; - for stdin"

@@ -22,8 +22,8 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
-	"github.com/sojourn-operator/sojourn/internal/manifest"
-	"github.com/sojourn-operator/sojourn/internal/resolve"
+	"github.com/sojourn-operator/sojourn/internal/budget/resolve"
+	"github.com/sojourn-operator/sojourn/internal/cli/manifest"
 )
 
 //go:embed peer.py

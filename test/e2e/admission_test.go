@@ -20,7 +20,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
-	"github.com/sojourn-operator/sojourn/internal/admission"
+	"github.com/sojourn-operator/sojourn/internal/budget/admission"
 	"github.com/sojourn-operator/sojourn/test/devcluster"
 )
 

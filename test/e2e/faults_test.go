@@ -15,10 +15,10 @@ import (
 
 	"github.com/sojourn-operator/sojourn/analysis"
 	"github.com/sojourn-operator/sojourn/controllers"
-	"github.com/sojourn-operator/sojourn/internal/certs"
-	"github.com/sojourn-operator/sojourn/internal/evaluate"
-	"github.com/sojourn-operator/sojourn/internal/lanes"
-	"github.com/sojourn-operator/sojourn/internal/resolve"
+	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
+	"github.com/sojourn-operator/sojourn/internal/budget/resolve"
+	"github.com/sojourn-operator/sojourn/internal/operator/certs"
+	"github.com/sojourn-operator/sojourn/internal/operator/lanes"
 	"github.com/sojourn-operator/sojourn/test/devcluster"
 )
 

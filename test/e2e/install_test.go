@@ -9,7 +9,7 @@ import (
 	corev1 "k8s.io/api/core/v1"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
-	"github.com/sojourn-operator/sojourn/internal/certs"
+	"github.com/sojourn-operator/sojourn/internal/operator/certs"
 	"github.com/sojourn-operator/sojourn/test/devcluster"
 )
 

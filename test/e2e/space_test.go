@@ -14,7 +14,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
-	"github.com/sojourn-operator/sojourn/internal/evaluate"
+	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
 	"github.com/sojourn-operator/sojourn/test/devcluster"
 )
 

@@ -15,7 +15,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
-	"github.com/sojourn-operator/sojourn/internal/manifest"
+	"github.com/sojourn-operator/sojourn/internal/cli/manifest"
 	"github.com/sojourn-operator/sojourn/test/conformance"
 )
 

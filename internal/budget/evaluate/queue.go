@@ -1,0 +1,154 @@
+package evaluate
+
+import (
+	"context"
+	"fmt"
+	"iter"
+	"math"
+	"strconv"
+	"strings"
+
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/util/validation/field"
+
+	"github.com/sojourn-operator/sojourn/analysis"
+	"github.com/sojourn-operator/sojourn/analysis/queue"
+	"github.com/sojourn-operator/sojourn/api/v1alpha1"
+	"github.com/sojourn-operator/sojourn/internal/budget/resolve"
+	"github.com/sojourn-operator/sojourn/internal/budget/units"
+)
+
+// Prediction is a queue with what its analysis found.
+type Prediction struct {
+	*resolve.Queue
+	Result *queue.Result
+	// packets is the trace, if the result is a replay.
+	packets iter.Seq2[float64, float64]
+}
+
+func queuePath(part queue.Part) *field.Path { return field.NewPath("spec", string(part)) }
+
+// Predict analyses a queue.
+func Predict(ctx context.Context, q *resolve.Queue) (_ *Prediction, err error) {
+	defer guard(&err, queuePath)
+	result, err := analysis.Analyze(ctx, &q.Model, analysis.Options{Method: q.Method})
+	return &Prediction{Queue: q, Result: result}, err
+}
+
+// Replay sends packets through the link of a queue that has one flow and a horizon.
+func Replay(ctx context.Context, q *resolve.Queue, packets iter.Seq2[float64, float64]) (_ *Prediction, err error) {
+	defer guard(&err, queuePath)
+	result, err := analysis.Replay(ctx, &q.Model, packets)
+	return &Prediction{Queue: q, Result: result, packets: packets}, err
+}
+
+// Meets reports whether every objective holds.
+func (p *Prediction) Meets() bool { return p.Result.Meets(&p.Model) }
+
+// Status returns the predictions, without advice.
+func (p *Prediction) Status() v1alpha1.QueueProfileStatus {
+	r := p.Result
+	status := v1alpha1.QueueProfileStatus{
+		Conditions: []metav1.Condition{ready(), p.Verdict()},
+		Method:     methodStatus(r.Method), RateUnit: rateUnit(p.Link.Bits), Utilization: number(p.Model.Utilization()),
+		MeanQueueLength: number(r.MeanQueueLength), MeanWaitSeconds: number(r.MeanWait), MeanDelaySeconds: number(r.MeanDelay), Loss: number(r.Loss),
+	}
+	for i, o := range p.Model.Objectives {
+		v := r.Objectives[i]
+		objective := v1alpha1.ObjectiveStatus{
+			Name: p.ObjectiveNames[i], Predicted: number(v.Value), Limit: units.Round(o.Limit, digits), Met: v.Meets(o),
+			Peak: number(v.Peak), PeakAtSeconds: number(v.PeakAt), Timeline: numbers(v.Timeline),
+			GuaranteedRate: number(v.GuaranteedRate), ConvergenceSeconds: number(v.Convergence),
+		}
+		// An approximation's own error is not known for one model, and zero would claim too much.
+		if objective.Predicted != nil && (r.Method.Kind != queue.Approximate || v.Error > 0.01*v.Value) {
+			objective.Error = number(units.Round(v.Error, 3))
+		}
+		status.Objectives = append(status.Objectives, objective)
+	}
+	if i := p.worst(); i >= 0 {
+		status.WorstObjective = &v1alpha1.WorstObjective{
+			Name: p.ObjectiveNames[i], Predicted: number(r.Objectives[i].Held(p.Model.Objectives[i])), Limit: status.Objectives[i].Limit,
+		}
+	}
+	offered, total := p.Model.OfferedWork()
+	for f, v := range r.Flows {
+		flow := v1alpha1.FlowStatus{Name: p.FlowNames[f], MeanDelaySeconds: number(v.MeanDelay), Loss: number(v.Loss), FairShare: number(offered[f] / total)}
+		if number(v.P50) != nil {
+			flow.DelaySeconds = &v1alpha1.Quantiles{P50: number(v.P50), P99: number(v.P99), P999: number(v.P999)}
+		}
+		status.Flows = append(status.Flows, flow)
+	}
+	if t := r.Timeline; t != nil {
+		status.Timeline = &v1alpha1.Timeline{AtSeconds: numbers(t.At), MeanQueueLength: numbers(t.MeanQueueLength), MeanWaitSeconds: numbers(t.MeanWait)}
+	}
+	return status
+}
+
+// strain returns the logarithm of the ratio of an objective's value, with its error, to its limit.
+func (p *Prediction) strain(i int) float64 {
+	o, v := p.Model.Objectives[i], p.Result.Objectives[i]
+	strain := math.Log((v.Held(o) + v.Error) / o.Limit)
+	switch {
+	case !v.Meets(o) && !(strain > 0):
+		return math.Inf(1)
+	case v.Meets(o) && math.IsNaN(strain):
+		return math.Inf(-1)
+	case v.Meets(o):
+		return min(strain, 0)
+	}
+	return strain
+}
+
+// worst returns the objective nearest to its limit or furthest past it, or -1 if there is none.
+func (p *Prediction) worst() int {
+	worst := -1
+	for i := range p.Model.Objectives {
+		if worst < 0 || p.strain(i) > p.strain(worst) {
+			worst = i
+		}
+	}
+	return worst
+}
+
+// Verdict returns the WithinBudget condition.
+func (p *Prediction) Verdict() metav1.Condition {
+	reason := v1alpha1.ReasonInconclusive
+	var broken []string
+	for i, o := range p.Model.Objectives {
+		if v := p.Result.Objectives[i]; !v.Meets(o) {
+			if broken = append(broken, p.describe(i)); !v.Undecided(o) {
+				reason = v1alpha1.ReasonObjectiveViolated
+			}
+		}
+	}
+	message := strings.Join(broken, "; ")
+	if broken == nil {
+		reason, message = v1alpha1.ReasonObjectivesMet, "every objective is met"
+	}
+	if p.Result.Overloaded {
+		if message = "more work is offered than the link can serve; " + message; broken != nil {
+			reason = v1alpha1.ReasonOverloaded
+		}
+	}
+	return Condition(v1alpha1.ConditionWithinBudget, broken == nil, reason, message)
+}
+
+// describe says what an objective's value is, beside its limit.
+func (p *Prediction) describe(i int) string {
+	o, v := p.Model.Objectives[i], p.Result.Objectives[i]
+	format := func(x float64) string { return strconv.FormatFloat(x, 'g', 3, 64) }
+	if o.Metric == queue.MeanDelay {
+		format = func(x float64) string { return units.FormatDuration(x, 3) }
+	}
+	value := format(v.Held(o))
+	switch {
+	case number(v.Held(o)) == nil:
+		value = "unbounded"
+	case v.Undecided(o):
+		value += " ± " + format(v.Error)
+	case p.Result.Method.Kind == queue.Bound || o.Metric == queue.Throughput && v.Error == 0:
+		value = "at most " + value
+	}
+	return fmt.Sprintf("objective %q is predicted at %s, and its limit is %s", p.ObjectiveNames[i], value, format(o.Limit))
+}

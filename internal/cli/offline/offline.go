@@ -1,0 +1,191 @@
+// Package offline gives the objects of some manifests the statuses that the operator would.
+package offline
+
+import (
+	"context"
+	"errors"
+	"runtime"
+	"slices"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+	"k8s.io/apimachinery/pkg/api/meta"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+	"github.com/sojourn-operator/sojourn/api/v1alpha1"
+	"github.com/sojourn-operator/sojourn/internal/budget/admission"
+	"github.com/sojourn-operator/sojourn/internal/budget/cache"
+	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
+	"github.com/sojourn-operator/sojourn/internal/budget/resolve"
+	"github.com/sojourn-operator/sojourn/internal/cli/manifest"
+)
+
+// Options adjusts a run.
+type Options struct {
+	// NoAdvice leaves out headroom, the recommended drop function and room.
+	NoAdvice bool
+	// Replay, if set, answers each QueueProfile in place of the analysis.
+	Replay *Replay
+}
+
+// Report is the outcome of a run.
+type Report struct {
+	// Objects are those that the schema accepts, in input order, each with its status.
+	Objects []manifest.Typed
+	// Predictions holds the analyses behind the QueueProfiles' statuses.
+	Predictions map[*v1alpha1.QueueProfile]*evaluate.Prediction
+	// Errors are bad input; Refusals, workloads whose pods would wait; Warnings, what could not be checked.
+	Errors, Refusals, Warnings []manifest.Error
+}
+
+// IsWithinBudget reports whether every budget holds and every workload fits.
+func (r *Report) IsWithinBudget() bool {
+	return len(r.Refusals) == 0 && !slices.ContainsFunc(r.Objects, func(object manifest.Typed) bool {
+		return meta.IsStatusConditionFalse(*evaluate.ConditionsOf(object), v1alpha1.ConditionWithinBudget)
+	})
+}
+
+type run struct {
+	Options
+	set     *manifest.Set
+	predict admission.Predictor
+	joiners map[admission.Key][]joiner
+}
+
+// An outcome is what one object adds to the report.
+type outcome struct {
+	object     manifest.Typed
+	prediction *evaluate.Prediction
+	refusals   []manifest.Error
+	err        error
+}
+
+// Analyze evaluates every object. One that fails does not stop the others.
+func Analyze(ctx context.Context, set *manifest.Set, options Options) (*Report, error) {
+	report := &Report{Errors: set.Errors, Predictions: map[*v1alpha1.QueueProfile]*evaluate.Prediction{}}
+	r := &run{Options: options, set: set, predict: cache.Predictions(evaluate.Predict)}
+	if options.Replay == nil {
+		r.findJoiners(report)
+	}
+	outcomes := make([]outcome, len(set.Objects))
+	var group errgroup.Group
+	group.SetLimit(min(4, runtime.GOMAXPROCS(0)))
+	for i, object := range set.Objects {
+		if object.Typed != nil {
+			group.Go(func() error {
+				outcomes[i] = r.evaluate(ctx, object)
+				return ctx.Err()
+			})
+		}
+	}
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	for i, o := range outcomes {
+		if o.object == nil {
+			continue
+		}
+		// The same input gives the same output, so that it can be compared between commits.
+		for k := range *evaluate.ConditionsOf(o.object) {
+			(*evaluate.ConditionsOf(o.object))[k].LastTransitionTime = metav1.NewTime(time.Unix(0, 0))
+		}
+		report.Objects, report.Refusals = append(report.Objects, o.object), append(report.Refusals, o.refusals...)
+		if problem, ok := errors.AsType[*resolve.Problem](o.err); ok {
+			for _, e := range set.Objects[i].Errors(problem.Errors) {
+				if problem.Reason == v1alpha1.ReasonMissingReference && len(set.Errors) > 0 {
+					e.Message += " (if it is in the input, correct its errors first)"
+				}
+				report.Errors = append(report.Errors, e)
+			}
+		} else if o.err != nil {
+			report.Errors = append(report.Errors, set.Objects[i].ErrorAt("", o.err.Error()))
+		} else if profile, isQueue := o.object.(*v1alpha1.QueueProfile); isQueue {
+			report.Predictions[profile] = o.prediction
+		}
+	}
+	return report, nil
+}
+
+// references finds objects in one namespace of the input.
+type references struct {
+	set       *manifest.Set
+	namespace string
+}
+
+func find[T manifest.Typed](set *manifest.Set, kind, namespace, name string) (typed T) {
+	if object := set.Find(kind, namespace, name); object != nil {
+		typed, _ = object.Typed.(T)
+	}
+	return typed
+}
+
+func (r references) TrafficProfile(name string) *v1alpha1.TrafficProfile {
+	return find[*v1alpha1.TrafficProfile](r.set, "TrafficProfile", r.namespace, name)
+}
+
+func (r references) LinkModel(name string) *v1alpha1.LinkModel {
+	return find[*v1alpha1.LinkModel](r.set, "LinkModel", r.namespace, name)
+}
+
+// evaluate works on a copy, since other objects are reading this one.
+func (r *run) evaluate(ctx context.Context, object *manifest.Object) (o outcome) {
+	o.object = object.Typed.DeepCopyObject().(manifest.Typed)
+	refs := references{r.set, object.Namespace}
+	switch typed := o.object.(type) {
+	case *v1alpha1.TrafficProfile:
+		typed.Status, o.err = evaluate.TrafficProfile(typed)
+	case *v1alpha1.LinkModel:
+		typed.Status, o.err = evaluate.LinkModel(typed)
+	case *v1alpha1.PathSplit:
+		var split *resolve.Split
+		if split, o.err = resolve.PathSplit(typed, refs); o.err == nil {
+			typed.Status, o.err = evaluate.Split(ctx, split)
+			typed.Status.InputDigest = evaluate.Digest(split)
+		}
+	case *v1alpha1.QueueProfile:
+		if r.Replay == nil {
+			o.err = r.evaluateQueue(ctx, typed, refs, &o)
+		} else if o.prediction, o.err = r.Replay.predict(ctx, typed, refs); o.err == nil {
+			typed.Status = o.prediction.Status()
+		}
+	}
+	if o.err != nil {
+		*evaluate.ConditionsOf(o.object) = evaluate.Failure(o.err)
+	}
+	return o
+}
+
+func (r *run) evaluateQueue(ctx context.Context, profile *v1alpha1.QueueProfile, refs references, o *outcome) error {
+	base, err := resolve.QueueProfile(profile, refs)
+	if err != nil {
+		return err
+	}
+	ledger, joiners, wanted := r.ledger(profile, base, refs.namespace)
+	q, err := ledger.Queue(wanted)
+	if err != nil {
+		return err
+	}
+	predict := evaluate.Predict
+	if profile.Spec.Admission != nil {
+		predict = r.predict
+	}
+	if o.prediction, err = predict(ctx, q); err != nil {
+		return err
+	}
+	status := o.prediction.Status()
+	if !r.NoAdvice {
+		if status, err = o.prediction.Advised(ctx); err != nil {
+			return err
+		}
+	}
+	if profile.Spec.Admission != nil {
+		status.Admission, o.refusals, err = r.admit(ctx, profile, ledger, joiners)
+	}
+	if err == nil {
+		profile.Status = status
+		if !r.NoAdvice {
+			profile.Status.InputDigest = ledger.Digest(q)
+		}
+	}
+	return err
+}

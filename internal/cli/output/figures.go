@@ -1,0 +1,155 @@
+package output
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sojourn-operator/sojourn/analysis/queue"
+	"github.com/sojourn-operator/sojourn/api/v1alpha1"
+	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
+)
+
+// queueFigures draws from the status and, if there is one, from the analysis behind it.
+func queueFigures(ctx context.Context, profile *v1alpha1.QueueProfile, p *evaluate.Prediction) []*figureSpec {
+	if p == nil {
+		return []*figureSpec{timelineFigure(profile)}
+	}
+	return []*figureSpec{tailFigure(ctx, p), timelineFigure(profile), ratesFigure(profile, p), dropFigure(profile, p)}
+}
+
+func tailFigure(ctx context.Context, p *evaluate.Prediction) *figureSpec {
+	f := &figureSpec{title: "Fraction of packets later than a delay", xLabel: "delay", x: duration, y: plainNumber, floor: 1e-6}
+	for _, o := range p.Model.Objectives {
+		if o.Delay > 0 && o.Limit > 0 {
+			f.floor = min(f.floor, o.Limit/1e3)
+		}
+	}
+	for i, tail := range p.Tails(ctx) {
+		name := "all packets"
+		if tail.Flow != queue.AllFlows {
+			name = p.FlowNames[tail.Flow]
+		}
+		if tail.Metric == queue.LateDelivered {
+			name += ", of those delivered"
+		} else if !p.Model.Link.Lossless() {
+			name += ", with those dropped"
+		}
+		f.add(name, solid, i, tail.Delays, tail.Late)
+		for k, o := range p.Model.Objectives {
+			if o.Metric == tail.Metric && o.Flow == tail.Flow {
+				f.add("limit of "+p.ObjectiveNames[k], marker, i, []float64{o.Delay}, []float64{max(o.Limit, f.floor)})
+			}
+		}
+	}
+	return f
+}
+
+func timelineFigure(profile *v1alpha1.QueueProfile) *figureSpec {
+	timeline := profile.Status.Timeline
+	if timeline == nil {
+		return nil
+	}
+	f := &figureSpec{title: "Chance of a violation over time", xLabel: "time", x: duration, y: plainNumber, floor: 1e-6}
+	for _, o := range profile.Status.Objectives {
+		if o.Limit > 0 {
+			f.floor = min(f.floor, o.Limit/1e3)
+		}
+	}
+	for i, o := range profile.Status.Objectives {
+		if i < len(profile.Spec.Objectives) && profile.Spec.Objectives[i].MeanDelay == "" && o.Timeline != nil {
+			f.add(o.Name, solid, i, timeline.AtSeconds, o.Timeline)
+			f.add("its limit", dashed, i, []float64{0, slices.Max(timeline.AtSeconds)}, []float64{o.Limit, o.Limit})
+			if o.Peak != nil && o.PeakAtSeconds != nil && *o.Peak > f.floor {
+				f.add("its peak", marker, i, []float64{*o.PeakAtSeconds}, []float64{*o.Peak})
+			}
+		}
+	}
+	return f
+}
+
+func ratesFigure(profile *v1alpha1.QueueProfile, p *evaluate.Prediction) *figureSpec {
+	m := &p.Model
+	if profile.Status.Timeline == nil || len(m.Schedules()) == 0 {
+		return nil
+	}
+	const slices = 400
+	length := m.Span().Length
+	var times, offered, served []float64
+	for i := range slices {
+		from, to := length*float64(i)/slices, length*float64(i+1)/slices
+		over := func(process queue.Process) float64 {
+			if s := process.Schedule; s != nil {
+				return (s.Integral(to) - s.Integral(from)) / (to - from)
+			}
+			return process.Mean(0)
+		}
+		var work float64
+		for _, flow := range m.Flows {
+			flow.Rate = queue.Process{Constant: over(flow.Rate)}
+			work += flow.MeanPacketRate(0) * flow.Size.Mean()
+		}
+		times, offered, served = append(times, (from+to)/2), append(offered, work), append(served, over(m.Link.Rate))
+	}
+	f := &figureSpec{title: "Mean rates over time", xLabel: "time", x: duration, y: func(y float64) string { return rate(&y, profile.Status.RateUnit) }}
+	f.add("offered", solid, 0, times, offered)
+	f.add("link", solid, 6, times, served)
+	return f
+}
+
+func dropFigure(profile *v1alpha1.QueueProfile, p *evaluate.Prediction) *figureSpec {
+	f := &figureSpec{title: "Chance of a drop", xLabel: "packets found", x: plainNumber, y: plainNumber}
+	add := func(name string, color int, link queue.Link) {
+		if link.Lossless() {
+			return
+		}
+		end, corners := link.Buffer, []int{link.Buffer - 1, link.Buffer}
+		for _, point := range link.Drop.Points {
+			end, corners = cmp.Or(link.Buffer, point.QueueLength), append(corners, point.QueueLength-1, point.QueueLength)
+		}
+		for _, n := range floats.Span(make([]float64, 150), 0, 1.1*float64(end)+1) {
+			corners = append(corners, int(n))
+		}
+		slices.Sort(corners)
+		var lengths, chances []float64
+		for _, n := range slices.Compact(corners) {
+			if n >= 0 && n <= 2*end+1 {
+				lengths, chances = append(lengths, float64(n)), append(chances, link.DropChance(n))
+			}
+		}
+		f.add(name, solid, color, lengths, chances)
+	}
+	add("the link's", 6, p.Model.Link)
+	if d := profile.Status.RecommendedDrop; d != nil {
+		link := queue.Link{Buffer: int(d.Buffer), Drop: queue.Drop{Exponent: d.Drop.Exponent}}
+		for _, point := range d.Drop.Points {
+			link.Drop.Points = append(link.Drop.Points, queue.DropPoint{QueueLength: int(point.QueueLength), Probability: point.Probability})
+		}
+		add("recommended", 2, link)
+	}
+	return f
+}
+
+func splitFigures(split *v1alpha1.PathSplit) []*figureSpec {
+	status := &split.Status
+	load := func(x float64) string { return rate(&x, status.RateUnit) }
+	shares := &figureSpec{title: "Best shares against load", xLabel: "traffic", x: load, y: func(y float64) string { return percent(&y) }}
+	delay := &figureSpec{title: "Mean delay against load, under the best shares", xLabel: "traffic", x: load, y: duration, floor: 1e-9}
+	var rates, delayRates, delays []float64
+	for _, point := range status.Curve {
+		if rates = append(rates, point.Rate); point.MeanDelaySeconds != nil {
+			delayRates, delays = append(delayRates, point.Rate), append(delays, *point.MeanDelaySeconds)
+		}
+	}
+	for i, path := range status.Paths {
+		var values []float64
+		for _, point := range status.Curve {
+			values = append(values, point.Shares[min(i, len(point.Shares)-1)])
+		}
+		shares.add(path.Name, solid, i, rates, values)
+	}
+	delay.add("mean delay", solid, 0, delayRates, delays)
+	return []*figureSpec{shares, delay}
+}
