@@ -16,7 +16,6 @@ import (
 
 	"github.com/sojourn-operator/sojourn/internal/budget/version"
 	"github.com/sojourn-operator/sojourn/internal/cli/output"
-	_ "github.com/sojourn-operator/sojourn/internal/startup" // for its initializer
 )
 
 // An exitCode is an outcome that has already been reported.

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
-	"runtime"
 	"strconv"
 
 	"github.com/go-logr/logr"
@@ -83,11 +82,6 @@ func managerCommand() *cobra.Command {
 }
 
 func (m *managerFlags) run(ctx context.Context) error {
-	// Analyses make much garbage beside a small heap. This is never touched, so it is never resident,
-	// but it spaces the collections out, and unlike a higher GOGC it adds little to a large heap.
-	ballast := make([]byte, 40<<20)
-	defer runtime.KeepAlive(ballast)
-
 	prometheus, err := observe.NewClient(m.prometheus)
 	if err != nil {
 		return err
