@@ -41,6 +41,15 @@ linters:
           allow: [github.com/sojourn-operator/sojourn/api, github.com/sojourn-operator/sojourn/analysis, github.com/sojourn-operator/sojourn/internal/budget, github.com/sojourn-operator/sojourn/internal/operator]
           deny:
           - {pkg: github.com/sojourn-operator/sojourn, desc: the operator builds on budget alone}
+        numeric:
+          files: ["**/analysis/internal/numeric/**"]
+          list-mode: strict
+          allow: [$gostd, golang.org/x, gonum.org, github.com/sojourn-operator/sojourn/analysis/internal/numeric]
+        method:
+          files: ["**/analysis/internal/method/**", "!$test"]
+          list-mode: strict
+          # No method builds on another. What several share is in method/internal.
+          allow: [$gostd, gonum.org, golang.org/x, github.com/sojourn-operator/sojourn/analysis/queue, github.com/sojourn-operator/sojourn/analysis/internal/job, github.com/sojourn-operator/sojourn/analysis/internal/phases, github.com/sojourn-operator/sojourn/analysis/internal/numeric, github.com/sojourn-operator/sojourn/analysis/internal/method/internal]
         simulator:
           files: ["**/analysis/internal/sim/**"]
           list-mode: strict

@@ -34,7 +34,7 @@ test: ## Run every test, those on a real API server too
 
 lint: ## Run go vet and golangci-lint
 	go vet ./...
-	GOARCH=arm64 go vet ./analysis/internal/kernel
+	GOARCH=arm64 go vet ./analysis/internal/numeric/kernel
 	"$$(hack/tools/tool.sh golangci-lint)" run
 
 generate: ## Write the CRDs, deepcopy, RBAC and the kustomize base

@@ -9,7 +9,7 @@ import (
 
 	"github.com/sojourn-operator/sojourn/analysis"
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
-	"github.com/sojourn-operator/sojourn/analysis/internal/piecewise"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/piecewise"
 	"github.com/sojourn-operator/sojourn/analysis/internal/sim"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )

@@ -50,16 +50,32 @@ func Analyze(ctx context.Context, m *queue.Model, options Options) (*queue.Resul
 	if err := m.Validate(); err != nil {
 		return nil, err
 	}
-	s := newSession(ctx, m, options)
+	isThroughput := func(o queue.Objective) bool { return o.Metric == queue.Throughput }
+	s := newSession(ctx, withObjectives(m, slices.DeleteFunc(slices.Clone(m.Objectives), isThroughput)...), options)
 	r, err := s.figures()
-	if err == nil {
-		err = s.addThroughput(r)
-	}
 	if err != nil {
 		return nil, explain(ctx, m, err)
 	}
+	limit := s.spent + 2*job.Work
+	for i, o := range m.Objectives {
+		if !isThroughput(o) {
+			continue
+		}
+		one := s.related(withObjectives(m, o), options, limit-s.spent)
+		answer := one.throughput()
+		if s.spent += one.spent; one.fatal != nil {
+			return nil, explain(ctx, m, one.fatal)
+		}
+		r.Objectives, r.Method = slices.Insert(r.Objectives, i, answer.Objectives[0]), r.Method.With(answer.Method)
+	}
 	r.Work = s.spent
 	return r, nil
+}
+
+func withObjectives(m *queue.Model, objectives ...queue.Objective) *queue.Model {
+	other := *m
+	other.Objectives = objectives
+	return &other
 }
 
 // Replay sends packets, given in order as their times from zero and their sizes, through the model's
@@ -72,12 +88,18 @@ func Replay(ctx context.Context, m *queue.Model, packets iter.Seq2[float64, floa
 	if len(m.Flows) != 1 || m.Flows[0].Rate.Schedule != nil || m.Horizon == 0 {
 		return nil, &queue.Error{Part: queue.PartFlows, Advice: "a replay needs a horizon, and one flow without a schedule"}
 	}
-	r, err := sim.Replay(&job.Job{Model: m, Context: ctx}, packets)
-	if errors.Is(err, job.ErrBudget) {
+	s := newSession(ctx, m, Options{})
+	s.packets = packets
+	switch r := s.first(replay); {
+	case r != nil || s.fatal != nil:
+		return r, s.fatal
+	case s.overBudget:
 		return nil, &queue.Error{Part: queue.PartLink, TooLarge: true, Advice: "the queue passes 4 million packets, or the link changes too often: set a buffer, or replay a shorter trace"}
 	}
-	return r, err
+	return nil, &queue.Error{Part: queue.PartLink, Advice: "a replay does not support this link"}
 }
+
+func (s *session) replay(j *job.Job) (*queue.Result, error) { return sim.Replay(j, s.packets) }
 
 // explain turns the last method's failure into advice on what to reduce.
 func explain(ctx context.Context, m *queue.Model, err error) error {

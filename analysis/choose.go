@@ -5,16 +5,13 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sojourn-operator/sojourn/analysis/internal/embedded"
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
-	"github.com/sojourn-operator/sojourn/analysis/internal/periodic"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/embedded"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/piecewise"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/reduce"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/workload"
 	"github.com/sojourn-operator/sojourn/analysis/internal/phases"
-	"github.com/sojourn-operator/sojourn/analysis/internal/piecewise"
-	"github.com/sojourn-operator/sojourn/analysis/internal/qbd"
-	"github.com/sojourn-operator/sojourn/analysis/internal/reduce"
 	"github.com/sojourn-operator/sojourn/analysis/internal/sim"
-	"github.com/sojourn-operator/sojourn/analysis/internal/transient"
-	"github.com/sojourn-operator/sojourn/analysis/internal/workload"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
@@ -28,15 +25,15 @@ const (
 // reducedPhases is the size of the chain that stands in for too many Markov sources.
 const reducedPhases = 40
 
-// figures answers everything but the throughput objectives.
+// figures answers a model that has no throughput objective.
 func (s *session) figures() (*queue.Result, error) {
-	r := s.degenerate()
+	r := s.first(shortcut)
 	switch {
 	case r != nil:
 	case s.Method == Simulation:
-		r = s.simulate()
+		r = s.first(simulation)
 	case s.Method == HeavyTraffic:
-		if r = s.attempt(periodic.SolveHeavyTraffic); r != nil {
+		if r = s.first(heavyTraffic); r != nil {
 			break
 		}
 		if r = s.strongest(); r != nil {
@@ -52,80 +49,53 @@ func (s *session) figures() (*queue.Result, error) {
 }
 
 func (s *session) strongest() *queue.Result {
-	r, tight := s.numerical()
-	switch {
+	switch r := s.first(numerical, reduced); {
 	case r == nil:
-	case tight || s.Brief && !s.anyObjective(func(i int, o queue.Objective) bool { return !r.Objectives[i].Meets(o) }):
+	case !s.loose || s.Brief && r.Meets(s.Model):
 		return r
 	default:
-		return s.tighter(r, s.simulate())
+		return s.tighter(r, s.first(simulation))
 	}
-	if r := s.beyondSimulation(); r != nil {
+	if r := s.first(fitted); r != nil {
 		return r
 	}
-	if r := s.simulate(); r != nil {
+	if r := s.first(simulation); r != nil {
 		s.addMeanWait(r)
 		return r
 	}
-	return s.byPieces()
+	s.limit = s.spent + 2*job.Work
+	return s.first(lastResort)
 }
 
-// numerical solves the model itself or, if it has too many phases, a reduced one. tight is false
-// for a bound that may overstate by much.
-func (s *session) numerical() (r *queue.Result, tight bool) {
-	withPhases := func(build func(*job.Job) (*phases.Arrivals, error)) (size int) {
-		var a *phases.Arrivals
-		s.attempt(func(j *job.Job) (_ *queue.Result, err error) {
-			if a, err = build(j); err != nil {
-				a = nil
-			}
-			return nil, err
-		})
-		if a == nil {
-			return math.MaxInt
-		}
-		r, tight = s.solve(a)
-		return a.Size()
+func (s *session) workload(j *job.Job) (*queue.Result, error) {
+	return withPhases(func(j *job.Job, a *phases.Arrivals) (*queue.Result, error) {
+		r, tight, err := workload.Solve(j, a)
+		s.loose = err == nil && !tight && r.Method.Kind != queue.Exact
+		return r, err
+	})(s, j)
+}
+
+// reduced solves a smaller chain in place of one with too many phases.
+func (s *session) reduced(j *job.Job) (*queue.Result, error) {
+	size := math.MaxInt
+	if s.arrivals != nil {
+		size = s.arrivals.Size()
 	}
-	size := withPhases(func(j *job.Job) (*phases.Arrivals, error) { return phases.Exact(j, transient.MaxPhases) })
-	for states := reducedPhases; r == nil && s.overBudget && s.hasMarkovFlows() && states >= reducedPhases/2; states /= 2 {
+	for states := reducedPhases; s.overBudget && states >= reducedPhases/2; states /= 2 {
 		if size <= states {
 			continue
 		}
-		if withPhases(func(j *job.Job) (*phases.Arrivals, error) { return reduce.Arrivals(j, states) }); r != nil {
+		a, err := reduce.Arrivals(j, states)
+		if err != nil {
+			continue
+		}
+		s.arrivals = a
+		if r := s.first(numerical); r != nil {
 			r.Method = queue.Method{Name: "Reduced", Kind: queue.Approximate, Note: "too many Markov phases: a smaller chain with the same rates and burstiness stands in"}.With(r.Method)
+			return r, nil
 		}
 	}
-	return r, tight
-}
-
-// solve tries the numerical methods, the strongest first.
-func (s *session) solve(a *phases.Arrivals) (r *queue.Result, tight bool) {
-	try := func(applies bool, method func(*job.Job, *phases.Arrivals) (*queue.Result, error)) {
-		if r == nil && applies {
-			r = s.attempt(func(j *job.Job) (*queue.Result, error) { return method(j, a) })
-		}
-	}
-	longRun, constant := s.Span().Regime == queue.LongRun, s.Link.Rate.IsConstant()
-	periodicFlows := s.periodicFlows()
-	random := len(periodicFlows) == 0
-	single := len(periodicFlows) == 1 && s.Flows[periodicFlows[0]].Count == 1 && s.Flows[periodicFlows[0]].Bypass == 0
-
-	tight = true
-	try(!longRun && random, transient.Solve)
-	try(longRun && random, qbd.Solve)
-	try(longRun && constant && random && !s.Link.Lossless(), embedded.Solve)
-	try(longRun && constant && !random, func(j *job.Job, _ *phases.Arrivals) (*queue.Result, error) { return periodic.SolveBenes(j) })
-	try(longRun && single, func(j *job.Job, a *phases.Arrivals) (*queue.Result, error) {
-		return transient.SolvePeriodicSource(j, a, periodicFlows[0])
-	})
-	try(longRun && constant, func(j *job.Job, a *phases.Arrivals) (r *queue.Result, err error) {
-		r, tight, err = workload.Solve(j, a)
-		tight = tight || r != nil && r.Method.Kind == queue.Exact
-		return r, err
-	})
-	try(longRun && constant && random && s.Link.Lossless(), embedded.Solve)
-	return r, tight
+	return nil, cmp.Or(j.Context.Err(), job.ErrUnsupported)
 }
 
 func (s *session) events() float64 {
@@ -135,21 +105,19 @@ func (s *session) events() float64 {
 	return usualEvents
 }
 
-func (s *session) simulate() *queue.Result {
-	with := func(events float64) *queue.Result {
-		return s.attempt(func(j *job.Job) (*queue.Result, error) { return sim.Solve(j, sim.Options{Events: events}) })
+func (s *session) simulation(j *job.Job) (*queue.Result, error) {
+	r, err := sim.Solve(j, sim.Options{Events: s.events()})
+	if err != nil || s.Brief {
+		return r, err
 	}
-	r := with(s.events())
-	if r == nil || s.Brief {
-		return r
-	}
-	resolution := sim.Resolution(s.job(s.Model), mostEvents)
+	resolution := sim.Resolution(j, mostEvents)
 	if s.anyObjective(func(i int, o queue.Objective) bool {
 		return r.Objectives[i].Undecided(o) && (o.Metric == queue.MeanDelay || o.Limit >= resolution)
 	}) {
-		return cmp.Or(with(mostEvents), r)
+		longer, _ := sim.Solve(j, sim.Options{Events: mostEvents}) // the shorter run stands if this fails
+		return cmp.Or(longer, r), j.Context.Err()
 	}
-	return r
+	return r, nil
 }
 
 // tighter returns a simulation's figures with, for each objective, the bound wherever that says less.
@@ -158,8 +126,8 @@ func (s *session) tighter(bound, simulated *queue.Result) *queue.Result {
 		return bound
 	}
 	used := false
-	for i, o := range s.Objectives {
-		if b, p := bound.Objectives[i], simulated.Objectives[i]; o.Metric != queue.Throughput && b.Value+b.Error < p.Value+p.Error {
+	for i := range s.Objectives {
+		if b, p := bound.Objectives[i], simulated.Objectives[i]; b.Value+b.Error < p.Value+p.Error {
 			simulated.Objectives[i], used = b, true
 		}
 	}
@@ -170,37 +138,33 @@ func (s *session) tighter(bound, simulated *queue.Result) *queue.Result {
 	return simulated
 }
 
-// beyondSimulation answers a model whose limits no simulation could confirm, by giving all flows a
-// phase-type size that varies at least as much as their own. It returns nil if that is not called
+// phaseTypeFit answers a model whose limits no simulation could confirm, by giving all flows a
+// phase-type size that varies at least as much as their own. It refuses if that is not called
 // for, or if a simulation can show that the limits are broken.
-func (s *session) beyondSimulation() *queue.Result {
-	if _, err := qbd.CommonSize(s.Model); err == nil || len(s.periodicFlows()) > 0 ||
-		slices.ContainsFunc(s.Flows, func(f queue.Flow) bool { return f.OnOff != nil }) {
-		return nil
-	}
-	resolution := sim.Resolution(s.job(s.Model), mostEvents)
+func (s *session) phaseTypeFit(j *job.Job) (*queue.Result, error) {
+	resolution := sim.Resolution(j, mostEvents)
 	if resolution <= s.strictest() || resolution == 1 {
-		return nil
+		return nil, job.ErrUnsupported
 	}
 	for stages := 16; stages >= 2; stages /= 2 {
 		m := withPhaseTypeSize(s.Model, stages)
 		if m == nil {
-			return nil
+			break
 		}
-		stand := *s
-		stand.Model, stand.limit = m, min(s.limit, s.spent+job.Work/2)
-		r, _ := stand.numerical()
-		if s.spent, s.fatal = stand.spent, stand.fatal; r != nil {
+		stand := s.related(m, s.Options, min(s.limit-s.spent, job.Work/2))
+		stand.overBudget = s.overBudget
+		r := stand.first(numerical, reduced)
+		if s.spent, s.fatal = s.spent+stand.spent, stand.fatal; r != nil {
 			if s.anyObjective(func(i int, o queue.Objective) bool {
 				return !r.Objectives[i].Meets(o) && r.Objectives[i].Value > 30*resolution
 			}) {
-				return nil
+				break
 			}
 			r.Method = queue.Method{Name: "PhaseTypeFit", Kind: queue.Approximate, Note: "the limits are too small to simulate: a phase-type size that varies at least as much stands in"}.With(r.Method)
-			return r
+			return r, nil
 		}
 	}
-	return nil
+	return nil, job.ErrUnsupported
 }
 
 // withPhaseTypeSize returns the model with one size of the flows' mean and no less than their
@@ -226,39 +190,38 @@ func withPhaseTypeSize(m *queue.Model, mostStages int) *queue.Model {
 
 // addMeanWait replaces a simulation's transient mean wait with Chydzinski's, where his theorem applies.
 func (s *session) addMeanWait(r *queue.Result) {
-	if s.Brief || s.Span().Regime != queue.Transient {
+	if s.Brief {
 		return
 	}
-	s.attempt(func(j *job.Job) (*queue.Result, error) {
-		a, err := phases.Exact(j, embedded.MaxPhases)
-		if err != nil {
-			return nil, err
-		}
-		values, average, err := embedded.MeanWait(j, a, r.Timeline.At)
-		if err == nil && !math.IsNaN(average) {
-			r.Timeline.MeanWait, r.MeanWait = values, average
-			r.Method = r.Method.With(queue.Method{Name: "Chydzinski", Note: "the mean wait is from Chydzinski's transform"})
-		}
-		return nil, err
-	})
+	if exact := s.first(meanWait); exact != nil {
+		r.Timeline.MeanWait, r.MeanWait, r.Method = exact.Timeline.MeanWait, exact.MeanWait, r.Method.With(exact.Method)
+	}
 }
 
-func (s *session) byPieces() *queue.Result {
-	s.limit = s.spent + 2*job.Work
-	return s.attempt(func(j *job.Job) (*queue.Result, error) {
-		return piecewise.Solve(j, func(m *queue.Model) (*queue.Result, error) {
-			piece := &session{Model: m, Options: Options{Brief: true}, ctx: s.ctx, spent: s.spent, limit: s.limit}
-			r := piece.degenerate()
-			if r == nil {
-				r, _ = piece.numerical()
-			}
-			if r == nil && piece.spent < piece.limit-job.Work {
-				r = piece.simulate()
-			}
-			if s.spent = piece.spent; r == nil {
-				return nil, cmp.Or(piece.fatal, job.ErrBudget)
-			}
-			return r, nil
-		})
+func meanWaitOverTime(j *job.Job) (*queue.Result, error) {
+	a, err := phases.Exact(j, embedded.MaxPhases)
+	if err != nil {
+		return nil, err
+	}
+	r := queue.NewResult(j.Model, queue.Method{Name: "Chydzinski", Note: "the mean wait is from Chydzinski's transform"})
+	r.Timeline = &queue.Timeline{}
+	r.Timeline.At, _ = j.Instants()
+	if r.Timeline.MeanWait, r.MeanWait, err = embedded.MeanWait(j, a, r.Timeline.At); err == nil && math.IsNaN(r.MeanWait) {
+		err = job.ErrUnsupported
+	}
+	return r, err
+}
+
+func (s *session) piecewise(j *job.Job) (*queue.Result, error) {
+	return piecewise.Solve(j, func(m *queue.Model) (*queue.Result, error) {
+		piece := s.related(m, Options{Brief: true}, s.limit-s.spent)
+		r := piece.first(shortcut, numerical, reduced)
+		if r == nil && piece.spent < piece.limit-job.Work {
+			r = piece.first(simulation)
+		}
+		if s.spent += piece.spent; r == nil {
+			return nil, cmp.Or(piece.fatal, job.ErrBudget)
+		}
+		return r, nil
 	})
 }

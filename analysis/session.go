@@ -3,9 +3,11 @@ package analysis
 import (
 	"context"
 	"errors"
+	"iter"
 	"slices"
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
+	"github.com/sojourn-operator/sojourn/analysis/internal/phases"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
@@ -20,10 +22,21 @@ type session struct {
 	overBudget bool
 	// fatal is a failure that no other method can mend.
 	fatal error
+	// arrivals is the joint chain of the flows, once a method has built it.
+	arrivals *phases.Arrivals
+	// loose means that the answer is a bound that may overstate by much.
+	loose bool
+	// packets is the trace to replay.
+	packets iter.Seq2[float64, float64]
 }
 
 func newSession(ctx context.Context, m *queue.Model, options Options) *session {
 	return &session{Model: m, Options: options, ctx: ctx, limit: 2.5 * job.Work}
+}
+
+// related returns a session for another model. Its caller books what it spends.
+func (s *session) related(m *queue.Model, options Options, limit float64) *session {
+	return &session{Model: m, Options: options, ctx: s.ctx, limit: limit}
 }
 
 // strictest returns the least positive limit on a probability, or 1.
@@ -50,45 +63,37 @@ func (s *session) job(m *queue.Model) *job.Job {
 	return j
 }
 
-// attempt runs one method, and returns nil if it does not apply or fit.
-func (s *session) attempt(method func(*job.Job) (*queue.Result, error)) *queue.Result {
-	if s.fatal != nil {
-		return nil
-	}
-	j := s.job(s.Model)
-	r, err := method(j)
-	s.spent += j.Spent + 1e5
-	switch {
-	case err == nil:
-		return r
-	case errors.Is(err, job.ErrBudget):
-		s.overBudget = true
-	case !errors.Is(err, job.ErrUnsupported):
-		s.fatal = err
+// attemptCost is booked for each method tried, so that no search is free.
+const attemptCost = 1e5
+
+// first returns the answer of the first method, in any of the roles, that takes the model and fits
+// the budget. It returns nil if there is none.
+func (s *session) first(roles ...role) *queue.Result {
+	has := featuresOf(s.Model)
+	for _, m := range methods {
+		if s.fatal != nil || !slices.Contains(roles, m.role) || !m.takes(has) {
+			continue
+		}
+		j := s.job(s.Model)
+		r, err := m.solve(s, j)
+		s.spent += j.Spent + attemptCost
+		switch {
+		case err == nil:
+			return r
+		case errors.Is(err, job.ErrBudget):
+			s.overBudget = true
+		case !errors.Is(err, job.ErrUnsupported):
+			s.fatal = err
+		}
 	}
 	return nil
 }
 
-// anyObjective reports whether a test holds for any objective but those on throughput.
 func (s *session) anyObjective(test func(i int, o queue.Objective) bool) bool {
 	for i, o := range s.Objectives {
-		if o.Metric != queue.Throughput && test(i, o) {
+		if test(i, o) {
 			return true
 		}
 	}
 	return false
-}
-
-func (s *session) periodicFlows() []int {
-	var flows []int
-	for f, flow := range s.Flows {
-		if flow.Period > 0 {
-			flows = append(flows, f)
-		}
-	}
-	return flows
-}
-
-func (s *session) hasMarkovFlows() bool {
-	return slices.ContainsFunc(s.Flows, func(f queue.Flow) bool { return f.Rate.Markov != nil })
 }

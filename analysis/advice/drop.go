@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-operator/sojourn/analysis"
-	"github.com/sojourn-operator/sojourn/analysis/internal/roots"
+	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/roots"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sojourn-operator/sojourn/analysis/internal/roots"
+	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/roots"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sojourn-operator/sojourn/analysis/internal/ctmc"
+	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/ctmc"
 )
 
 // Process is a rate through time: Schedule or Markov if one is set, and otherwise Constant.

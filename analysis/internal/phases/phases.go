@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sojourn-operator/sojourn/analysis/internal/ctmc"
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
+	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/ctmc"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
@@ -84,7 +84,7 @@ type Pool struct {
 
 // Sort puts the flows into classes, except for the Markov ones, which it returns in pools to be
 // added with [Arrivals.Join].
-func Sort(m *queue.Model) (*Arrivals, []Pool, error) {
+func Sort(m *queue.Model) (*Arrivals, []Pool) {
 	a := &Arrivals{
 		Chain:   Chain{Start: []float64{1}},
 		Classes: []Class{Steady: {Shape: []float64{1}}},
@@ -95,8 +95,6 @@ func Sort(m *queue.Model) (*Arrivals, []Pool, error) {
 	for f, flow := range m.Flows {
 		a.Scale[f] = float64(flow.Count) * (1 - flow.Bypass)
 		switch markov := flow.Rate.Markov; {
-		case flow.OnOff != nil:
-			return nil, nil, job.ErrUnsupported
 		case flow.Period > 0:
 			a.Scale[f] = 0
 		case flow.Rate.Schedule != nil:
@@ -117,7 +115,7 @@ func Sort(m *queue.Model) (*Arrivals, []Pool, error) {
 			pools[i].Flows = append(pools[i].Flows, f)
 		}
 	}
-	return a, pools, nil
+	return a, pools
 }
 
 // Join takes the product with an independent chain, in whose phases one source of pools[i] sends
@@ -139,11 +137,13 @@ func (a *Arrivals) Join(other Chain, pools []Pool, rates [][]float64) {
 
 // Exact returns the chain that counts the sources in each state, if it has at most limit phases.
 func Exact(j *job.Job, limit int) (*Arrivals, error) {
-	a, pools, err := Sort(j.Model)
-	for i := 0; err == nil && i < len(pools); i++ {
-		err = a.joinExactly(j, pools[i], limit)
+	a, pools := Sort(j.Model)
+	for _, pool := range pools {
+		if err := a.joinExactly(j, pool, limit); err != nil {
+			return nil, err
+		}
 	}
-	return a, err
+	return a, nil
 }
 
 // joinExactly takes the product with the chain that counts a pool's sources in each state.

@@ -1,0 +1,280 @@
+// Package piecewise approximates a span that holds too many packets to follow. Each step is taken
+// to be in its own long run, except while the queue fills under overload or drains afterwards,
+// when it is taken to be a fluid. The error shrinks as steps grow long beside the queue's memory.
+package piecewise
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/sojourn-operator/sojourn/analysis/internal/job"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/clock"
+	"github.com/sojourn-operator/sojourn/analysis/queue"
+)
+
+// A Solver answers a model that has no horizon.
+type Solver func(*queue.Model) (*queue.Result, error)
+
+const (
+	maxPieces = 50000
+	// fluidSlices is the number of parts in which a moving backlog is sampled.
+	fluidSlices = 256
+)
+
+// A sum is a weighted average in the making.
+type sum struct{ upper, lower float64 }
+
+func (s *sum) add(value, weight float64) {
+	if weight > 0 && !math.IsNaN(value) {
+		s.upper, s.lower = s.upper+weight*value, s.lower+weight
+	}
+}
+
+func (s sum) value() float64 { return s.upper / s.lower }
+
+type walk struct {
+	*job.Job
+	solve  Solver
+	known  map[string]*queue.Result
+	clocks map[*queue.Schedule]*clock.Clock
+	// backlog is the work present beyond what the long run of the step would hold.
+	backlog float64
+
+	result                     *queue.Result
+	instants                   []float64
+	packets, wait              sum
+	objectives, delays, losses []sum // the last of delays and losses is of all flows
+}
+
+// Solve answers a model over its horizon or period, given a way to answer the long run.
+func Solve(j *job.Job, solve Solver) (*queue.Result, error) {
+	span := j.Span()
+	if span.Regime != queue.Transient && span.Regime != queue.Periodic || math.IsInf(span.Length, 1) {
+		return nil, job.ErrUnsupported
+	}
+	w := &walk{Job: j, solve: solve, known: map[string]*queue.Result{}, clocks: map[*queue.Schedule]*clock.Clock{}}
+	// A schedule that repeats very often stays in the model of each piece.
+	for _, s := range append(j.Schedules(), j.Link.Rate.Schedule) {
+		if s != nil && (!s.Repeat || span.Length/s.Length()*float64(len(s.Steps)) <= maxPieces) {
+			w.clocks[s] = clock.New(s)
+		}
+	}
+	passes := 2 // the first finds the backlog that one period leaves to the next
+	if span.Regime == queue.Transient {
+		passes, w.backlog = 1, float64(j.InitialQueueLength)*meanSize(j.Model)
+	}
+	for range passes {
+		w.reset()
+		for now := 0.0; now < span.Length; {
+			m, end := w.freeze(now, span.Length)
+			if err := w.cross(m, now, end); err != nil {
+				return nil, err
+			}
+			now = end
+		}
+	}
+	r, all := w.result, len(j.Flows)
+	r.MeanQueueLength, r.MeanWait, r.MeanDelay, r.Loss = w.packets.value(), w.wait.value(), w.delays[all].value(), w.losses[all].value()
+	for f := range r.Flows {
+		r.Flows[f].MeanDelay, r.Flows[f].Loss = w.delays[f].value(), w.losses[f].value()
+	}
+	for i, s := range w.objectives {
+		r.Objectives[i].Value = s.upper / max(s.lower, math.SmallestNonzeroFloat64)
+	}
+	return r, nil
+}
+
+func (w *walk) reset() {
+	w.result = queue.NewResult(w.Model, queue.Method{
+		Name: "Piecewise", Kind: queue.Approximate,
+		Note: "too many packets to follow: each step is taken in its own long run, and overloads as a fluid",
+	})
+	w.instants, _ = w.Instants()
+	w.result.Timeline = &queue.Timeline{At: w.instants}
+	w.packets, w.wait, w.objectives = sum{}, sum{}, make([]sum, len(w.Objectives))
+	w.delays, w.losses = make([]sum, len(w.Flows)+1), make([]sum, len(w.Flows)+1)
+}
+
+func meanSize(m *queue.Model) float64 {
+	var size sum
+	for _, f := range m.Flows {
+		size.add(f.Size.Mean(), f.MeanPacketRate(0)+1e-100)
+	}
+	return size.value()
+}
+
+// freeze returns the model with its slow schedules held at their rates at a time, and when one next changes.
+func (w *walk) freeze(now, end float64) (*queue.Model, float64) {
+	m, until := *w.Model, end
+	m.Horizon, m.InitialQueueLength, m.Flows = 0, 0, slices.Clone(m.Flows)
+	hold := func(p *queue.Process) {
+		if steps := w.clocks[p.Schedule]; steps != nil {
+			rate, change, _ := steps.At(now)
+			*p, until = queue.Process{Constant: rate}, min(until, change)
+		}
+	}
+	for f := range m.Flows {
+		hold(&m.Flows[f].Rate)
+	}
+	hold(&m.Link.Rate)
+	m.Link.Synced = m.Link.Synced && m.Link.Rate.Schedule != nil
+	if until*(1+clock.Slack) >= end {
+		until = end
+	}
+	return &m, until
+}
+
+func (w *walk) cross(m *queue.Model, now, end float64) error {
+	if err := w.Spend(1e5); err != nil {
+		return err
+	}
+	_, offered := m.OfferedWork()
+	size, capacity := meanSize(m), m.Capacity()
+	drift, target := offered-capacity, 0.0
+	if drift >= 0 && offered > 0 {
+		target = size * fillLevel(&m.Link, capacity/offered)
+		if w.backlog > target {
+			drift = -max(capacity/100, 1e-300)
+		}
+	}
+	moving := 0.0
+	if target != w.backlog {
+		moving = min(end-now, math.Abs((target-w.backlog)/drift))
+	}
+	if moving > 0 {
+		// The fluid has no noise, so while it drains nothing is taken to be better than the long run.
+		var floor *queue.Result
+		if target == 0 {
+			var err error
+			if floor, err = w.longRun(m); err != nil {
+				return err
+			}
+		}
+		for i := range fluidSlices {
+			from, to := moving*float64(i)/fluidSlices, moving*float64(i+1)/fluidSlices
+			w.add(m, w.fluid(m, floor, now+(from+to)/2, w.backlog+drift*(from+to)/2, size), now+from, now+to)
+		}
+		if w.backlog += drift * moving; moving == end-now {
+			return nil
+		}
+	}
+	w.backlog = target
+	r, err := w.longRun(m)
+	if err == nil {
+		w.add(m, r, now+moving, end)
+	}
+	return err
+}
+
+// fillLevel returns the length at which the link admits no more than a fraction of its arrivals.
+func fillLevel(link *queue.Link, fraction float64) float64 {
+	const most = 1 << 24
+	if link.Lossless() || 1-link.DropChance(most) > fraction {
+		return math.Inf(1)
+	}
+	return float64(sort.Search(most, func(n int) bool { chance := link.DropChance(n); return chance > 0 && 1-chance <= fraction }))
+}
+
+func (w *walk) longRun(m *queue.Model) (*queue.Result, error) {
+	key := fmt.Sprint(m.Link.Rate.Constant)
+	for _, f := range m.Flows {
+		key += fmt.Sprint(" ", f.Rate.Constant)
+	}
+	if w.known[key] == nil {
+		r, err := w.solve(m)
+		if err != nil {
+			return nil, err
+		}
+		w.known[key] = r
+	}
+	return w.known[key], nil
+}
+
+// fluid returns what packets see behind a backlog, at a time.
+func (w *walk) fluid(m *queue.Model, floor *queue.Result, t, backlog, size float64) *queue.Result {
+	r := queue.NewResult(m, queue.Method{})
+	r.MeanQueueLength, r.MeanWait, r.Loss = backlog/size, w.timeToClear(m, t, backlog), m.Link.DropChance(int(backlog/size))
+	r.MeanDelay = w.timeToClear(m, t, backlog+size) + m.Link.Propagation
+	for f := range r.Flows {
+		r.Flows[f].MeanDelay, r.Flows[f].Loss = r.MeanDelay, r.Loss
+	}
+	for i, o := range m.Objectives {
+		var value float64
+		switch {
+		case o.Metric == queue.MeanDelay:
+			value = r.MeanDelay
+		case o.Metric == queue.Backlog && r.MeanQueueLength > float64(o.QueueLength):
+			value = 1
+		case (o.Metric == queue.Late || o.Metric == queue.LateDelivered) && r.MeanDelay > o.Delay:
+			value = 1
+		case o.Metric == queue.Late || o.Metric == queue.Loss:
+			value = r.Loss
+		}
+		if floor != nil && !floor.Overloaded && floor.Objectives[i].Value > value {
+			value = floor.Objectives[i].Value
+		}
+		r.Objectives[i].Value = value
+	}
+	return r
+}
+
+func (w *walk) timeToClear(m *queue.Model, t, work float64) float64 {
+	steps := w.clocks[w.Link.Rate.Schedule]
+	if steps == nil {
+		return work / m.Capacity()
+	}
+	now := t
+	for range maxPieces {
+		rate, until, _ := steps.At(now)
+		if now+work/rate <= until {
+			return now + work/rate - t
+		}
+		work, now = work-rate*(until-now), until
+	}
+	return math.Inf(1)
+}
+
+// add counts a result as holding for an interval.
+func (w *walk) add(m *queue.Model, r *queue.Result, from, to float64) {
+	length, all := to-from, len(m.Flows)
+	w.packets.add(r.MeanQueueLength, length)
+	w.wait.add(r.MeanWait, length)
+	offered, delivered := make([]float64, all+1), make([]float64, all+1)
+	for f, flow := range m.Flows {
+		packets := flow.MeanPacketRate(0) * length
+		if packets == 0 {
+			continue
+		}
+		for _, k := range [...]int{f, all} {
+			offered[k], delivered[k] = offered[k]+packets, delivered[k]+packets*(1-r.Flows[f].Loss)
+			w.losses[k].add(r.Flows[f].Loss, packets)
+			w.delays[k].add(r.Flows[f].MeanDelay, packets*(1-r.Flows[f].Loss))
+		}
+	}
+	t, reached := w.result.Timeline, 0
+	for ; len(t.MeanWait) < len(w.instants) && w.instants[len(t.MeanWait)] <= to*(1+clock.Slack); reached++ {
+		t.MeanQueueLength, t.MeanWait = append(t.MeanQueueLength, r.MeanQueueLength), append(t.MeanWait, r.MeanWait)
+	}
+	for i, o := range m.Objectives {
+		flow, value, p := o.Flow, r.Objectives[i].Value, &w.result.Objectives[i]
+		if flow == queue.AllFlows {
+			flow = all
+		}
+		switch o.Metric {
+		case queue.Throughput:
+			continue
+		case queue.Backlog:
+			w.objectives[i].add(value, length)
+		case queue.Late, queue.Loss:
+			w.objectives[i].add(value, offered[flow])
+		default:
+			w.objectives[i].add(value, delivered[flow])
+		}
+		p.Timeline = append(p.Timeline, slices.Repeat([]float64{value}, reached)...)
+		if !(value <= p.Peak) {
+			p.Peak, p.PeakAt = value, to
+		}
+	}
+}

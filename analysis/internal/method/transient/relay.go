@@ -1,0 +1,106 @@
+package transient
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/sojourn-operator/sojourn/analysis/internal/job"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/birthdeath"
+)
+
+// A long step forgets how it began. So a second core can take the second half of a schedule, from
+// a guess that the queue is stationary at the middle. The first half then shows if the guess held.
+type relay struct {
+	*run
+	guess *birthdeath.Law
+}
+
+// relayAtMiddle returns a time near the middle and a run that starts there, or nil if the schedule
+// is too short to gain, or the law too large to hold twice, or unlikely to be stationary there.
+func (r *run) relayAtMiddle(instants []float64) (float64, *relay) {
+	const leastPieces, mostPhases, leastTicks = 64, 32, 1e4
+	length := instants[len(instants)-1]
+	if r.link != nil || r.law.Phases > mostPhases || r.countPieces(length) < leastPieces {
+		return 0, nil
+	}
+	middle := length / 2
+	if len(instants) > 1 {
+		middle = instants[(len(instants)-1)/2]
+	}
+	var before piece
+	for before.end < middle {
+		before = r.pieceAt(before.end, middle)
+	}
+	st := r.stretchOf(before)
+	if st.rate*(before.end-before.start) < leastTicks {
+		return 0, nil
+	}
+	guess := st.limit()
+	if guess == nil {
+		return 0, nil
+	}
+	own := *r.job
+	second, err := newRun(&own, r.arrivals)
+	if err != nil || second.reset(guess) != nil {
+		return 0, nil
+	}
+	second.watch()
+	return middle, &relay{second, guess}
+}
+
+// walkWith walks up to the middle while the relay walks on from it.
+func (r *run) walkWith(second *relay, middle float64, instants []float64) error {
+	ctx, cancel := context.WithCancel(r.job.Context)
+	second.job.Context = ctx
+	shared := second.job.Spent
+	var group errgroup.Group
+	defer group.Wait() //nolint:errcheck // a result that matters is taken below
+	defer cancel()
+	group.Go(func() (err error) {
+		defer func() {
+			if cause := recover(); cause != nil { // no caller could catch it on this goroutine
+				err = fmt.Errorf("the sweep panicked: %v", cause)
+			}
+		}()
+		return second.walk(middle, math.Inf(1), instants)
+	})
+	if err := r.walk(0, middle, instants); err != nil {
+		return err
+	}
+	if !r.settleOn(second.guess) {
+		cancel()
+		return r.walk(middle, math.Inf(1), instants)
+	}
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	if r.job.Spent += second.job.Spent - shared; r.job.Spent > r.job.Limit { // the meter has been told
+		return job.ErrBudget
+	}
+	r.append(second.run)
+	return nil
+}
+
+// append adds the sums of a run that began where this one ends.
+func (r *run) append(later *run) {
+	r.time.Add(1, later.time)
+	r.wait, r.lost = r.wait+later.wait, r.lost+later.lost
+	for class, pools := range later.pools {
+		for speed, pool := range pools {
+			if earlier := r.pools[class][speed]; earlier != nil {
+				pool.Add(1, earlier)
+			}
+			r.pools[class][speed] = pool
+		}
+	}
+	for i, g := range later.gauges {
+		r.gauges[i].offer(g.peak, g.peakAt)
+		r.gauges[i].timeline = append(r.gauges[i].timeline, g.timeline...)
+	}
+	if t, rest := r.timeline, later.timeline; t != nil {
+		t.At, t.MeanQueueLength, t.MeanWait = append(t.At, rest.At...), append(t.MeanQueueLength, rest.MeanQueueLength...), append(t.MeanWait, rest.MeanWait...)
+	}
+}

@@ -1,0 +1,304 @@
+// Package transient follows the queue through time by uniformization: the chain moves at the
+// ticks of a Poisson clock, and the law at any time is a Poisson average of the laws after each tick.
+package transient
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sojourn-operator/sojourn/analysis/internal/job"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/birthdeath"
+	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/ctmc"
+	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/dense"
+	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/kernel"
+	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/poisson"
+)
+
+const (
+	// block is the number of ticks between moves of the window.
+	block = 16
+	// padding keeps level -1 addressable and level 0 on a cache line.
+	padding = 8
+)
+
+// A sweeper advances a law through stretches of constant rates. Its four laws share one layout.
+type sweeper struct {
+	job *job.Job
+	// law is the law now; integral, its integral over the last stretch.
+	law, integral *birthdeath.Law
+	next, end     *birthdeath.Law
+	// lost bounds the mass that truncation has misplaced. settled means that a stretch was cut short.
+	lost    float64
+	settled bool
+
+	dropFrom int
+	drops    []float64 // drops[i] is the chance of a drop at level dropFrom+i
+	weights  []float64
+}
+
+// A stretch is a generator prepared for sweeping.
+type stretch struct {
+	g *birthdeath.Generator
+	// rate is the clock's ticks a second.
+	rate float64
+	// limit returns the stationary law, or nil if there is none within reach.
+	limit func() *birthdeath.Law
+
+	stride int
+	// busy and idle hold each phase's terms above level 0 and at it. Arrivals are busy's last term.
+	busy, idle [][]kernel.Term
+	terms      int
+}
+
+func newStretch(g *birthdeath.Generator) *stretch {
+	out := ctmc.Outflow(g.Size(), g.Always, g.Busy, g.Down)
+	floats.Add(out, g.Up)
+	// A chance of standing still smooths the laws from tick to tick, which sampling relies on.
+	return &stretch{g: g, rate: max(1.05*slices.Max(out), 1e-100)}
+}
+
+func (st *stretch) layOut(stride int) {
+	g, n := st.g, st.g.Size()
+	st.stride, st.busy, st.idle, st.terms = stride, make([][]kernel.Term, n), make([][]kernel.Term, n), 0
+	add := func(to [][]kernel.Term, jumps []ctmc.Jump, levels int) {
+		for _, j := range jumps {
+			to[j.To] = append(to[j.To], kernel.Term{Offset: (j.From-j.To)*stride + levels, Coefficient: j.Rate / st.rate})
+		}
+	}
+	idleOut, busyOut := ctmc.Outflow(n, g.Always), ctmc.Outflow(n, g.Always, g.Busy, g.Down)
+	for p, up := range g.Up {
+		st.idle[p] = append(make([]kernel.Term, 0, 6), kernel.Term{Coefficient: 1 - (up+idleOut[p])/st.rate})
+		st.busy[p] = append(make([]kernel.Term, 0, 6), kernel.Term{Coefficient: 1 - (up+busyOut[p])/st.rate})
+	}
+	add(st.idle, g.Always, 0)
+	add(st.idle, g.Down, 1)
+	add(st.busy, g.Always, 0)
+	add(st.busy, g.Busy, 0)
+	add(st.busy, g.Down, 1)
+	for p, up := range g.Up {
+		st.busy[p] = append(st.busy[p], kernel.Term{Offset: -1, Coefficient: up / st.rate})
+		st.terms += len(st.busy[p])
+	}
+}
+
+func newSweeper(j *job.Job, start *birthdeath.Law) (*sweeper, error) {
+	empty := func() *birthdeath.Law { return &birthdeath.Law{Phases: start.Phases} }
+	s := &sweeper{job: j, law: empty(), integral: empty(), next: empty(), end: empty(), dropFrom: birthdeath.FirstDrop(&j.Link)}
+	return s, s.reset(start)
+}
+
+// reset makes a copy of start the law now.
+func (s *sweeper) reset(start *birthdeath.Law) error {
+	if err := s.reserve(start.High); err != nil {
+		return err
+	}
+	erase(s.law)
+	s.law.Add(1, start)
+	return nil
+}
+
+func erase(l *birthdeath.Law) {
+	if l.Low < l.High {
+		for p := range l.Phases {
+			clear(l.Row(p))
+		}
+	}
+	l.Low, l.High = 0, 0
+}
+
+// reserve makes room for the levels up to high.
+func (s *sweeper) reserve(high int) error {
+	if high+2*padding <= s.law.Stride {
+		return nil
+	}
+	stride := (high + high/2 + 128) &^ 7
+	if err := job.Hold(6 * float64(stride) * float64(s.law.Phases)); err != nil {
+		return err
+	}
+	for _, l := range []*birthdeath.Law{s.law, s.integral, s.next, s.end} {
+		wider := birthdeath.NewLaw(l.Phases, -padding, stride-padding)
+		wider.Low, wider.High = 0, 0
+		if l.Low < l.High {
+			wider.Add(1, l)
+		}
+		*l = *wider
+	}
+	for n := s.dropFrom + len(s.drops); n < stride; n++ {
+		s.drops = append(s.drops, s.job.Link.DropChance(n))
+	}
+	return nil
+}
+
+// sampleStride is how many ticks apart the samples near a tick lie. The law changes over a number
+// of ticks that grows as the square root, and a Poisson average over evenly spaced samples of so
+// smooth a sequence is good to seven digits.
+func sampleStride(tick int) int { return 1 << max(0, (bits.Len(uint(tick))-7)/2) }
+
+// An observer is shown the law at sampled ticks. If the law settles, the last one shown holds from then on.
+type observer func(tick int, law *birthdeath.Law)
+
+// advance moves the law on by a duration, and leaves its integral over that time.
+func (s *sweeper) advance(st *stretch, duration float64, observe observer) error {
+	erase(s.integral)
+	erase(s.end)
+	mean, cut := st.rate*duration, s.job.Cut()*1e-2
+	low, _ := poisson.Range(mean, cut)
+	first, last := birthdeath.Endless, birthdeath.Endless
+	var tails []float64
+	watch := settling{sweeper: s, stretch: st, ticks: mean, began: s.job.Spent}
+	for tick := 0; tick < last; tick++ {
+		if tails == nil && float64(tick) >= low {
+			first, s.weights = poisson.Weights(mean, cut*min(1, mean), s.weights)
+			last, tails = first+len(s.weights), poisson.TailSums(s.weights)
+		}
+		if tick%block == 0 {
+			if settled, err := watch.check(tick); err != nil {
+				return err
+			} else if settled {
+				if observe != nil {
+					observe(tick, s.law)
+				}
+				time, chance := duration-float64(tick)/st.rate, 1.0
+				if tick > first {
+					time, chance = floats.Sum(tails[tick-first:])/st.rate, tails[tick-first-1]
+				}
+				s.integral.Add(time, s.law)
+				s.end.Add(chance, s.law)
+				break
+			}
+			if err := s.moveWindow(st, tick, min(block, last-tick), cut); err != nil {
+				return err
+			}
+		}
+		if observe != nil && tick&(sampleStride(tick)-1) == 0 {
+			observe(tick, s.law)
+		}
+		later := 1.0
+		if tick >= first {
+			later = tails[tick-first]
+			s.end.Add(s.weights[tick-first], s.law)
+		}
+		s.tick(st, later/st.rate)
+	}
+	s.law, s.end = s.end, s.law
+	s.lost += s.law.Trim(cut) + cut
+	return nil
+}
+
+// moveWindow trims the law, and widens it by as much as it can spread in the next ticks.
+func (s *sweeper) moveWindow(st *stretch, tick, ticks int, cut float64) error {
+	s.lost += s.law.Trim(cut)
+	if tick%(16*block) == 0 && s.law.Phases > 1 {
+		for p := range s.law.Phases {
+			dense.Flush(s.law.Row(p))
+		}
+	}
+	low, high := max(0, s.law.Low-ticks)&^3, (s.law.High+ticks+3)&^3
+	if buffer := s.job.Link.Buffer; buffer > 0 {
+		high = min(high, buffer+1)
+	}
+	if err := s.reserve(high); err != nil {
+		return err
+	}
+	if st.stride != s.law.Stride {
+		st.layOut(s.law.Stride)
+	}
+	erase(s.next)
+	for _, l := range []*birthdeath.Law{s.law, s.next, s.integral} {
+		l.Cover(low, high)
+	}
+	return s.job.Spend(float64(ticks) * s.tickCost(st))
+}
+
+func (s *sweeper) tickCost(st *stretch) float64 {
+	levels, ramp := s.law.High-s.law.Low, max(0, s.law.High-max(s.law.Low, s.dropFrom))
+	return float64(levels*(st.terms+s.law.Phases) + s.law.Phases*(2*job.Scalar*ramp+300))
+}
+
+// tick moves the law on by one tick, adding weight times the old law to the integral.
+func (s *sweeper) tick(st *stretch, weight float64) {
+	law, next, sum := s.law.Data, s.next.Data, s.integral.Data
+	low, high := s.law.Low, s.law.High
+	ramp := min(max(low, s.dropFrom), high)
+	for p, terms := range st.busy {
+		zero := p*st.stride + padding
+		kernel.Sweep(next[zero+low:zero+ramp], sum[zero+low:], weight, law, zero+low, terms)
+		if ramp < high {
+			kernel.Sweep(next[zero+ramp:zero+high], sum[zero+ramp:], weight, law, zero+ramp, terms[:len(terms)-1])
+		}
+		if low == 0 {
+			var mass float64
+			for _, t := range st.idle[p] {
+				mass += t.Coefficient * law[zero+t.Offset]
+			}
+			next[zero] = mass
+		}
+		if ramp < high {
+			up, admitted := terms[len(terms)-1].Coefficient, law[zero+ramp-1]
+			from, to := law[zero+ramp:zero+high], next[zero+ramp:zero+high]
+			for i, drop := range s.drops[ramp-s.dropFrom:][:len(from)] {
+				to[i] += up * (admitted + drop*from[i])
+				admitted = (1 - drop) * from[i]
+			}
+		}
+	}
+	s.law, s.next = s.next, s.law
+}
+
+// settling watches for the law to reach the stretch's stationary law.
+type settling struct {
+	*sweeper
+	stretch      *stretch
+	ticks, began float64
+	limit        *birthdeath.Law
+	asked        bool
+}
+
+// check reports whether the law is within tolerance of the limit in every state. The chain never
+// moves it further away, so it may stand for the rest of the stretch.
+func (w *settling) check(tick int) (bool, error) {
+	rest := (w.ticks - float64(tick)) * w.tickCost(w.stretch)
+	if price := 100 * job.Cube(w.law.Phases); !w.asked && rest > 20*price && (w.job.Spent-w.began > price || rest > 400*price) {
+		w.asked, w.limit = true, w.stretch.limit()
+	}
+	if w.limit == nil {
+		if w.asked {
+			return false, w.job.Afford(rest / 4)
+		}
+		return false, nil
+	}
+	return tick%(2*block) == 0 && w.settleOn(w.limit), nil
+}
+
+// settleOn reports whether the law is within tolerance of another in every state, and if so books
+// the error of taking one for the other.
+func (s *sweeper) settleOn(limit *birthdeath.Law) bool {
+	law := s.law
+	low, high := max(law.Low, limit.Low), min(law.High, limit.High)
+	if low >= high {
+		return false
+	}
+	slack, relative := s.job.Floor*1e-2, s.job.Tolerance/4
+	var excess float64
+	for p := range law.Phases {
+		target := limit.Span(p, low, high)
+		for i, mass := range law.Span(p, low, high) {
+			if over := math.Abs(mass-target[i]) - relative*target[i]; over > 0 {
+				if excess += over; excess > slack {
+					return false
+				}
+			}
+		}
+		for _, l := range [...]*birthdeath.Law{law, limit} {
+			excess += floats.Sum(l.Span(p, l.Low, low)) + floats.Sum(l.Span(p, high, l.High))
+		}
+	}
+	if excess > slack {
+		return false
+	}
+	s.lost, s.settled = s.lost+2*excess, true
+	return true
+}
