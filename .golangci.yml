@@ -54,7 +54,7 @@ linters:
           files: ["**/analysis/internal/sim/**"]
           list-mode: strict
           # It is the independent check, so it shares no code with a solver.
-          allow: [$gostd, golang.org/x, gonum.org, github.com/sojourn-operator/sojourn/analysis/queue, github.com/sojourn-operator/sojourn/analysis/internal/job]
+          allow: [$gostd, golang.org/x, gonum.org, github.com/sojourn-operator/sojourn/analysis/queue, github.com/sojourn-operator/sojourn/analysis/internal/job, github.com/sojourn-operator/sojourn/analysis/internal/numeric/parallel]
     staticcheck:
       checks: [all, -QF1005] # the square of an expression reads best as a power
     revive:

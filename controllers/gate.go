@@ -18,6 +18,7 @@ import (
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
 	"github.com/sojourn-operator/sojourn/internal/budget/admission"
+	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
 	"github.com/sojourn-operator/sojourn/internal/operator/cluster"
 )
 
@@ -123,7 +124,9 @@ func (g gateReconciler) release(ctx context.Context, key admission.Key, r round)
 	group.SetLimit(podWriters)
 	for i, pod := range r.Waiting {
 		if r.releases(i) && ctx.Err() == nil {
-			group.Go(func() error { return g.lift(ctx, pod, r.Admit[i], r.Held[pod.Traffic]) })
+			group.Go(func() error {
+				return evaluate.Recovered(func() error { return g.lift(ctx, pod, r.Admit[i], r.Held[pod.Traffic]) })
+			})
 		}
 	}
 	return cmp.Or(group.Wait(), ctx.Err())
@@ -140,7 +143,7 @@ func (g gateReconciler) explain(ctx context.Context, r round) error {
 			if time.Now().After(stop) {
 				return context.DeadlineExceeded
 			}
-			return work()
+			return evaluate.Recovered(work)
 		})
 	}
 	rolling := rollingUpdates(r.Admitted)

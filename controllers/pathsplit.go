@@ -41,7 +41,7 @@ const retryRoute = 5 * time.Second
 
 func (s *shared) setupPathSplits(mgr manager.Manager) (err error) {
 	done := &bell{}
-	r := &splitReconciler{shared: s, manager: mgr, tasks: lanes.NewTasks[v1alpha1.PathSplitStatus](s.Lanes, done.ring)}
+	r := &splitReconciler{shared: s, manager: mgr, tasks: lanes.NewTasks(s.Lanes, done.ring, failedSplit)}
 	r.controller, err = builder.ControllerManagedBy(mgr).For(&v1alpha1.PathSplit{}).
 		Watches(&v1alpha1.LinkModel{}, s.usersOf("LinkModel", &v1alpha1.PathSplitList{}), inputChanged).
 		Watches(&v1alpha1.TrafficProfile{}, s.usersOf("TrafficProfile", &v1alpha1.PathSplitList{}), inputChanged).
@@ -93,7 +93,7 @@ func (r *splitReconciler) statusOf(ctx context.Context, split *v1alpha1.PathSpli
 	latest := r.tasks.Latest(ctx, key, digest, func(ctx context.Context, _ func(v1alpha1.PathSplitStatus)) v1alpha1.PathSplitStatus {
 		status, err := evaluate.Split(ctx, resolved)
 		if err != nil {
-			status = v1alpha1.PathSplitStatus{Conditions: failure(ctx, err)}
+			status = failedSplit(ctx, err)
 		}
 		status.InputDigest = digest
 		return status
@@ -102,6 +102,10 @@ func (r *splitReconciler) statusOf(ctx context.Context, split *v1alpha1.PathSpli
 		return v1alpha1.PathSplitStatus{Conditions: analyzing()}, nil
 	}
 	return *latest, nil
+}
+
+func failedSplit(ctx context.Context, err error) v1alpha1.PathSplitStatus {
+	return v1alpha1.PathSplitStatus{Conditions: failure(ctx, err)}
 }
 
 func (r *splitReconciler) apply(ctx context.Context, split *v1alpha1.PathSplit, paths []v1alpha1.PathStatus) (metav1.Condition, error) {

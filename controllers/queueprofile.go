@@ -33,7 +33,7 @@ const gatherPods = 300 * time.Millisecond
 
 func (s *shared) setupQueueProfiles(mgr manager.Manager) error {
 	done := &bell{}
-	r := &queueReconciler{shared: s, tasks: lanes.NewTasks[v1alpha1.QueueProfileStatus](s.Lanes, done.ring)}
+	r := &queueReconciler{shared: s, tasks: lanes.NewTasks(s.Lanes, done.ring, failedQueue)}
 	return s.watchQueueInputs(builder.ControllerManagedBy(mgr).For(&v1alpha1.QueueProfile{}), gatherPods).
 		WatchesRawSource(done).WithOptions(workers(8)).Complete(r)
 }
@@ -96,7 +96,7 @@ func (r *queueReconciler) statusOf(ctx context.Context, q *cluster.Queue) v1alph
 	latest := r.tasks.Latest(ctx, key, digest, func(ctx context.Context, publish func(v1alpha1.QueueProfileStatus)) v1alpha1.QueueProfileStatus {
 		status, err := analyzeQueue(ctx, q.Ledger, joined, admitted, publish)
 		if err != nil {
-			status = v1alpha1.QueueProfileStatus{Conditions: failure(ctx, err)}
+			status = failedQueue(ctx, err)
 		}
 		status.InputDigest = digest
 		return status
@@ -105,6 +105,10 @@ func (r *queueReconciler) statusOf(ctx context.Context, q *cluster.Queue) v1alph
 		return v1alpha1.QueueProfileStatus{Conditions: analyzing()}
 	}
 	return *latest
+}
+
+func failedQueue(ctx context.Context, err error) v1alpha1.QueueProfileStatus {
+	return v1alpha1.QueueProfileStatus{Conditions: failure(ctx, err)}
 }
 
 // analyzeQueue publishes the predictions before it looks for advice, which takes several times as long.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-operator/sojourn/analysis"
+	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/parallel"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/roots"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
@@ -31,7 +32,7 @@ func FindHeadroom(ctx context.Context, m *queue.Model, method analysis.Method, r
 		return h, nil
 	}
 	link, traffic := &search{ctx: ctx, method: method}, &search{ctx: ctx, method: method}
-	together(func() {
+	parallel.Both(func() {
 		h.LinkScale = round(math.Exp(-link.strain(m, result, func(m *queue.Model, strain float64) {
 			m.Link.Rate = m.Link.Rate.Scaled(math.Exp(-strain))
 		})), 5, math.Ceil)

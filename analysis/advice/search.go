@@ -7,7 +7,6 @@ import (
 	"errors"
 	"math"
 	"strconv"
-	"sync"
 
 	"github.com/sojourn-operator/sojourn/analysis"
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
@@ -75,22 +74,4 @@ func round(x float64, digits int, direction func(float64) float64) float64 {
 	scale := math.Pow(10, float64(digits)-1-math.Floor(math.Log10(x)))
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(direction(x*scale)/scale, 'g', digits, 64), 64)
 	return rounded
-}
-
-// together runs two functions at once. A panic in either reaches the caller.
-func together(first, second func()) {
-	var group sync.WaitGroup
-	var rethrow func()
-	group.Go(func() {
-		defer func() {
-			if cause := recover(); cause != nil {
-				rethrow = func() { panic(cause) }
-			}
-		}()
-		second()
-	})
-	first()
-	if group.Wait(); rethrow != nil {
-		rethrow()
-	}
 }

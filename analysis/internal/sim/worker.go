@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"hash/fnv"
 	"math/rand/v2"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
+	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/parallel"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
@@ -87,25 +87,18 @@ func work(j *job.Job, p *plan, seed uint64, drainOf *int) ([]*worker, []*tally, 
 	}
 	workers, tallies := []*worker{newWorker(j, p), newWorker(j, p)}, make([]*tally, batches)
 	failures := make([]error, len(workers))
-	var group sync.WaitGroup
-	for i, w := range workers {
+	share := func(i int) {
+		w := workers[i]
 		w.drainOf = drainOf
-		group.Go(func() {
-			defer func() {
-				if cause := recover(); cause != nil { // no caller could catch it on this goroutine
-					failures[i] = fmt.Errorf("the simulator panicked: %v", cause)
-				}
-			}()
-			for batch := i; batch < batches && failures[i] == nil; batch += len(workers) {
-				tallies[batch] = newTally(j.Model)
-				w.seed.Seed(seed, uint64(batch))
-				for run := 0; run < p.runs && failures[i] == nil; run++ {
-					failures[i] = w.run(tallies[batch])
-				}
+		for batch := i; batch < batches && failures[i] == nil; batch += len(workers) {
+			tallies[batch] = newTally(j.Model)
+			w.seed.Seed(seed, uint64(batch))
+			for run := 0; run < p.runs && failures[i] == nil; run++ {
+				failures[i] = w.run(tallies[batch])
 			}
-		})
+		}
 	}
-	group.Wait()
+	parallel.Both(func() { share(0) }, func() { share(1) })
 	return workers, tallies, errors.Join(failures...)
 }
 

@@ -109,6 +109,13 @@ func (p *Panic) Error() string {
 	return "the analysis failed on a fault in Sojourn; please report it with this spec: " + p.Cause
 }
 
+// Recovered runs some work, and returns its error or else a [*Panic]. Every goroutine that the
+// operator starts needs it, since a panic that nothing recovers ends the process.
+func Recovered(work func() error) (err error) {
+	defer guard(&err, queuePath)
+	return work()
+}
+
 // guard is deferred. It turns a panic into an error, and a refusal into a [*resolve.Problem].
 func guard(err *error, pathOf func(queue.Part) *field.Path) {
 	if cause := recover(); cause != nil {

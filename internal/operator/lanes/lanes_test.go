@@ -2,6 +2,7 @@ package lanes
 
 import (
 	"context"
+	"strings"
 	"testing"
 
 	"k8s.io/apimachinery/pkg/types"
@@ -10,7 +11,7 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
-// outgrow starts an analysis that is too dear for the first lane, and reports whether it was allowed to finish.
+// outgrow starts an analysis that is too expensive for the first lane, and reports whether it was allowed to finish.
 func outgrow(ctx context.Context) bool {
 	_, err := analysis.Analyze(ctx, &queue.Model{
 		Link:  queue.Link{Rate: queue.Process{Constant: 2}},
@@ -19,9 +20,30 @@ func outgrow(ctx context.Context) bool {
 	return err == nil
 }
 
+func describe(_ context.Context, err error) string { return err.Error() }
+
+func TestAPanicInTheBackgroundBecomesTheResult(t *testing.T) {
+	notified, key := make(chan types.NamespacedName, 1), types.NamespacedName{Name: "faulty"}
+	tasks := NewTasks(New(), func(key types.NamespacedName) { notified <- key }, describe)
+	faulty := func(ctx context.Context, _ func(string)) string {
+		if outgrow(ctx) {
+			panic("the cause")
+		}
+		return "cut short"
+	}
+	tasks.Latest(t.Context(), key, "input", faulty)
+	<-notified
+	if got := tasks.Latest(t.Context(), key, "input", faulty); got == nil || !strings.Contains(*got, "the cause") {
+		t.Errorf("got %v", got)
+	}
+	if err := tasks.lanes.Do(t.Context(), func(ctx context.Context) { outgrow(ctx) }); err != nil {
+		t.Errorf("the lanes are no longer usable: %v", err)
+	}
+}
+
 func TestSlowWorkLeavesTheWayClearAndIsCancelledByANewInput(t *testing.T) {
 	notified, cancelled := make(chan types.NamespacedName, 10), make(chan struct{})
-	tasks := NewTasks[string](New(), func(key types.NamespacedName) { notified <- key })
+	tasks := NewTasks(New(), func(key types.NamespacedName) { notified <- key }, describe)
 	slow, cheap := types.NamespacedName{Name: "slow"}, types.NamespacedName{Name: "cheap"}
 	endless := func(ctx context.Context, publish func(string)) string {
 		if outgrow(ctx) {

@@ -5,6 +5,8 @@ import (
 	"sync"
 
 	"k8s.io/apimachinery/pkg/types"
+
+	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
 )
 
 // Work computes a result, and may publish parts of it on the way.
@@ -15,6 +17,8 @@ type Tasks[R any] struct {
 	lanes *Lanes
 	// notify is told of an object whose background work has something new.
 	notify func(types.NamespacedName)
+	// failed gives the result of work that panicked.
+	failed func(context.Context, error) R
 
 	mutex sync.Mutex
 	tasks map[types.NamespacedName]*task[R]
@@ -27,8 +31,8 @@ type task[R any] struct {
 }
 
 // NewTasks returns an empty set of tasks.
-func NewTasks[R any](lanes *Lanes, notify func(types.NamespacedName)) *Tasks[R] {
-	return &Tasks[R]{lanes: lanes, notify: notify, tasks: map[types.NamespacedName]*task[R]{}}
+func NewTasks[R any](lanes *Lanes, notify func(types.NamespacedName), failed func(context.Context, error) R) *Tasks[R] {
+	return &Tasks[R]{lanes: lanes, notify: notify, failed: failed, tasks: map[types.NamespacedName]*task[R]{}}
 }
 
 // Latest returns the newest result for an object's input, or nil if there is none yet. A new input
@@ -64,7 +68,9 @@ func (t *Tasks[R]) start(ctx context.Context, key types.NamespacedName, input st
 					t.notify(key)
 				}
 			}
-			publish(work(ctx, publish))
+			if err := evaluate.Recovered(func() error { publish(work(ctx, publish)); return nil }); err != nil {
+				publish(t.failed(ctx, err))
+			}
 		}
 	}
 	if !t.lanes.lanes[0].run(ctx, run(false)) && ctx.Err() == nil {

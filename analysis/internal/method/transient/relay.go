@@ -2,13 +2,11 @@ package transient
 
 import (
 	"context"
-	"fmt"
 	"math"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/birthdeath"
+	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/parallel"
 )
 
 // A long step forgets how it began. So a second core can take the second half of a schedule, from
@@ -56,26 +54,25 @@ func (r *run) walkWith(second *relay, middle float64, instants []float64) error 
 	ctx, cancel := context.WithCancel(r.job.Context)
 	second.job.Context = ctx
 	shared := second.job.Spent
-	var group errgroup.Group
-	defer group.Wait() //nolint:errcheck // a result that matters is taken below
 	defer cancel()
-	group.Go(func() (err error) {
+	var held bool
+	var firstErr, secondErr error
+	parallel.Both(func() {
 		defer func() {
-			if cause := recover(); cause != nil { // no caller could catch it on this goroutine
-				err = fmt.Errorf("the sweep panicked: %v", cause)
+			if !held {
+				cancel()
 			}
 		}()
-		return second.walk(middle, math.Inf(1), instants)
-	})
-	if err := r.walk(0, middle, instants); err != nil {
-		return err
-	}
-	if !r.settleOn(second.guess) {
-		cancel()
+		firstErr = r.walk(0, middle, instants)
+		held = firstErr == nil && r.settleOn(second.guess)
+	}, func() { secondErr = second.walk(middle, math.Inf(1), instants) })
+	switch {
+	case firstErr != nil:
+		return firstErr
+	case !held:
 		return r.walk(middle, math.Inf(1), instants)
-	}
-	if err := group.Wait(); err != nil {
-		return err
+	case secondErr != nil:
+		return secondErr
 	}
 	if r.job.Spent += second.job.Spent - shared; r.job.Spent > r.job.Limit { // the meter has been told
 		return job.ErrBudget

@@ -3,11 +3,10 @@
 package dense
 
 import (
-	"sync"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/kernel"
+	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/parallel"
 )
 
 // Matrix is a row-major matrix, or a view of part of one.
@@ -87,10 +86,7 @@ func (m Matrix) addProductInHalves(a, b Matrix) {
 		kernel.MulAdd(kernel.Block(m.View(from, 0, count, m.Cols)), kernel.Block(a.View(from, 0, count, a.Cols)), kernel.Block(b))
 	}
 	half := m.Rows / 2 &^ 3
-	var other sync.WaitGroup
-	other.Go(func() { rows(0, half) })
-	rows(half, m.Rows-half)
-	other.Wait()
+	parallel.Both(func() { rows(0, half) }, func() { rows(half, m.Rows-half) })
 }
 
 // Product returns a*b.
