@@ -30,8 +30,11 @@ type session struct {
 	packets iter.Seq2[float64, float64]
 }
 
+// sessionBudget lets two methods run out of work and leaves half as much for a third.
+const sessionBudget = 2.5 * job.Work
+
 func newSession(ctx context.Context, m *queue.Model, options Options) *session {
-	return &session{Model: m, Options: options, ctx: ctx, limit: 2.5 * job.Work}
+	return &session{Model: m, Options: options, ctx: ctx, limit: sessionBudget}
 }
 
 // related returns a session for another model. Its caller books what it spends.
@@ -50,15 +53,21 @@ func (s *session) strictest() float64 {
 	return least
 }
 
-// job sets the truncation from the tolerance: a relative error of 1e-6 at a probability of 1e-12,
-// or at the strictest limit if that is less.
+// A method's truncation keeps a relative error of tolerance at a probability of depth, or at the
+// strictest limit if that is less. A status has six digits, and a search needs one fewer.
+const (
+	tolerance, depth           = 1e-6, 1e-12
+	briefTolerance, briefDepth = 1e-5, 1e-3
+	leastFloor                 = 1e-30
+)
+
 func (s *session) job(m *queue.Model) *job.Job {
-	j := &job.Job{Model: m, Context: s.ctx, Brief: s.Brief, Limit: min(job.Work, s.limit-s.spent), Tolerance: 1e-6}
+	j := &job.Job{Model: m, Context: s.ctx, Brief: s.Brief, Limit: min(job.Work, s.limit-s.spent), Tolerance: tolerance}
 	j.Meter, _ = s.ctx.Value(meterKey{}).(func(float64))
-	j.Floor = max(1e-30, j.Tolerance*min(1e-12, s.strictest()))
+	j.Floor = max(leastFloor, j.Tolerance*min(depth, s.strictest()))
 	if s.Brief {
-		j.Tolerance = 1e-5
-		j.Floor = max(1e-30, j.Tolerance*min(1e-3, s.strictest()))
+		j.Tolerance = briefTolerance
+		j.Floor = max(leastFloor, j.Tolerance*min(briefDepth, s.strictest()))
 	}
 	return j
 }

@@ -40,8 +40,8 @@ type splitReconciler struct {
 const retryRoute = 5 * time.Second
 
 func (s *shared) setupPathSplits(mgr manager.Manager) (err error) {
-	done := &bell{}
-	r := &splitReconciler{shared: s, manager: mgr, tasks: lanes.NewTasks(s.Lanes, done.ring, failedSplit)}
+	done := &completions{}
+	r := &splitReconciler{shared: s, manager: mgr, tasks: lanes.NewTasks(s.Lanes, done.enqueue, failedSplit)}
 	r.controller, err = builder.ControllerManagedBy(mgr).For(&v1alpha1.PathSplit{}).
 		Watches(&v1alpha1.LinkModel{}, s.usersOf("LinkModel", &v1alpha1.PathSplitList{}), inputChanged).
 		Watches(&v1alpha1.TrafficProfile{}, s.usersOf("TrafficProfile", &v1alpha1.PathSplitList{}), inputChanged).

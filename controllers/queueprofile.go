@@ -32,8 +32,8 @@ type queueReconciler struct {
 const gatherPods = 300 * time.Millisecond
 
 func (s *shared) setupQueueProfiles(mgr manager.Manager) error {
-	done := &bell{}
-	r := &queueReconciler{shared: s, tasks: lanes.NewTasks(s.Lanes, done.ring, failedQueue)}
+	done := &completions{}
+	r := &queueReconciler{shared: s, tasks: lanes.NewTasks(s.Lanes, done.enqueue, failedQueue)}
 	return s.watchQueueInputs(builder.ControllerManagedBy(mgr).For(&v1alpha1.QueueProfile{}), gatherPods).
 		WatchesRawSource(done).WithOptions(workers(8)).Complete(r)
 }

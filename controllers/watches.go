@@ -150,16 +150,16 @@ func (s *shared) watchQueueInputs(b *builder.Builder, gather time.Duration) *bui
 		})
 }
 
-// A bell lets background work enqueue an object. It is a source of its controller.
-type bell struct{ queue atomic.Pointer[workQueue] }
+// A completions source lets background work enqueue an object.
+type completions struct{ queue atomic.Pointer[workQueue] }
 
-func (b *bell) Start(_ context.Context, queue workQueue) error {
-	b.queue.Store(&queue)
+func (c *completions) Start(_ context.Context, queue workQueue) error {
+	c.queue.Store(&queue)
 	return nil
 }
 
-func (b *bell) String() string { return "finished analyses" }
+func (c *completions) String() string { return "finished analyses" }
 
-func (b *bell) ring(key client.ObjectKey) {
-	(*b.queue.Load()).Add(reconcile.Request{NamespacedName: key})
+func (c *completions) enqueue(key client.ObjectKey) {
+	(*c.queue.Load()).Add(reconcile.Request{NamespacedName: key})
 }

@@ -65,7 +65,7 @@ func (s *search) strain(m *queue.Model, result *queue.Result, apply func(*queue.
 		apply(&strained, strain)
 		return excess(m, s.analyze(&strained, true), nil)
 	}
-	// Without drops, the long run ends at saturation, where analyses are also dearest.
+	// Without drops, the long run ends at saturation, where analyses are also most expensive.
 	saturation := math.Inf(1)
 	if regime := m.Span().Regime; m.Link.Lossless() && (regime == queue.LongRun || regime == queue.Periodic) {
 		saturation = -math.Log(m.Utilization())

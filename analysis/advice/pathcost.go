@@ -23,9 +23,9 @@ type pathCost struct {
 	// limit sets the depth to which probabilities are computed.
 	limit float64
 	known map[float64]outcome
-	// dear means that analyses cost too much for the side results, and noisy that they are simulated.
-	dear, noisy bool
-	// fills are the fractions of spare at which a dear path was analysed, and the curves run
+	// expensive means that analyses cost too much for the side results, and noisy that they are simulated.
+	expensive, noisy bool
+	// fills are the fractions of spare at which an expensive path was analysed, and the curves run
 	// through the logarithms of its costs and delays there.
 	fills         []float64
 	costs, delays interp.FritschButland
@@ -44,7 +44,7 @@ func newPathCost(s *search, problem *SplitProblem, path Path) *pathCost {
 		return c
 	}
 	if r := s.analyze(c.model(0.7*c.spare), true); r != nil {
-		c.dear, c.noisy = r.Work*float64(len(problem.Paths)) > job.Work/400, r.Method.Kind == queue.Simulated
+		c.expensive, c.noisy = r.Work*float64(len(problem.Paths)) > job.Work/400, r.Method.Kind == queue.Simulated
 		if r.Method.Kind == queue.Exact {
 			c.limit = 1e-12
 		}
@@ -104,9 +104,9 @@ func (c *pathCost) exact(load float64) float64 {
 	return cost
 }
 
-// isTabulated reports whether the path is dear enough to be read from its curves, which it then draws.
+// isTabulated reports whether the path is expensive enough to be read from its curves, which it then draws.
 func (c *pathCost) isTabulated() bool {
-	if !c.dear && !c.noisy || c.spare == 0 {
+	if !c.expensive && !c.noisy || c.spare == 0 {
 		return false
 	}
 	if c.fills == nil {
@@ -158,7 +158,7 @@ func (c *pathCost) roughDelay(load float64) (delay, delivered float64) {
 
 // fine is exact, unless that is noisy or the budget is spent.
 func (c *pathCost) fine(load float64) float64 {
-	if c.noisy || c.dear && c.spent > searchBudget {
+	if c.noisy || c.expensive && c.spent > searchBudget {
 		return c.rough(load)
 	}
 	return c.exact(load)

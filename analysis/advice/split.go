@@ -74,7 +74,8 @@ type splitter struct {
 	rate, spare float64
 }
 
-// FindSplit returns the shares with the least mean delay, or the fewest late packets (Henri, Shneer and Thiran).
+// FindSplit returns the shares with the least mean delay, or the fewest late packets (Henri, Shneer
+// and Thiran 2018, doi:10.1145/3209582.3209603).
 func FindSplit(ctx context.Context, problem *SplitProblem) (*Split, error) {
 	s := &splitter{search: search{ctx: ctx}, problem: problem}
 	for _, path := range problem.Paths {
@@ -148,7 +149,7 @@ func (s *splitter) allocate(shares []float64, method *queue.Method) (a Allocatio
 
 // optimize returns the shares of a load with the least cost a packet, as multiples of 1/units.
 // The cost is a sum over paths, so a coarse grid is searched whole, which finds the right valley even
-// where lateness is not convex. Ever smaller amounts then move from the dearest path to the cheapest.
+// where lateness is not convex. Ever smaller amounts then move from the most expensive path to the cheapest.
 func (s *splitter) optimize(load float64, cost func(*pathCost, float64) float64, units int) []float64 {
 	total := func(path, amount int, cost func(*pathCost, float64) float64) float64 {
 		if amount == 0 {

@@ -15,9 +15,11 @@ var (
 	ErrUnsupported = errors.New("the method does not apply")
 )
 
-// Budgets count operations, not seconds, so that one model always gets one answer.
+// Budgets count operations, not seconds, so that one model always gets one answer. The figures that
+// methods pass to Spend count the loops that they pay for, with a round number for overhead. They
+// decide which method answers, and never what it says.
 const (
-	// Work is what one method may spend, in vectorised multiply-adds.
+	// Work is what one method may spend, in vectorised multiply-adds: a few seconds of one core.
 	Work = 4e10
 	// Scalar is the cost of a multiply-add outside the kernels.
 	Scalar = 10
@@ -74,9 +76,11 @@ func Hold(floats float64) error {
 	return ErrBudget
 }
 
-// Cut is the mass below which one state or term may be left out. It is far below Floor because
-// many are left out.
-func (j *Job) Cut() float64 { return j.Floor * 1e-6 }
+// termsLeftOut is about the most states that a law has, each of which may lose Cut.
+const termsLeftOut = 1e6
+
+// Cut is the mass below which one state or term may be left out.
+func (j *Job) Cut() float64 { return j.Floor / termsLeftOut }
 
 // Cube returns the cost of one product of n-by-n matrices, with its overhead.
 func Cube(n int) float64 {

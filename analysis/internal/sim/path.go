@@ -1,5 +1,8 @@
-// Package sim estimates a model's figures by discrete-event simulation. It shares no code with the
-// numerical methods, so that each is a check on the other.
+// Package sim estimates a model's figures by discrete-event simulation. A packet that arrives at t with
+// work s leaves when the link has done s since max(t, the last departure) (Lindley 1952, "The theory of
+// queues with a single server"). Intervals are those of a ratio over independent batches (Asmussen and
+// Glynn 2007, "Stochastic Simulation"). It shares no code with the numerical methods, so that each is a
+// check on the other.
 package sim
 
 import (

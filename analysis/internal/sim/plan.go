@@ -11,8 +11,17 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
-// batches is the number of independent groups of runs that an interval is drawn from.
+// batches is the number of independent groups of runs that an interval is drawn from. More than about
+// 30 gain little (Schmeiser 1982, "Batch size effects in the analysis of simulation output").
 const batches = 32
+
+// A warm-up lasts this many times the memory of the queue and of the rates, and this many periods. An
+// empty start fades as exp(-t/2) in the first unit, so that 0.2% of its effect is left.
+const warmUpMemories, warmUpRelaxations, warmUpPeriods = 12, 3, 2
+
+// paretoMemory stands in for the infinite memory of Pareto periods, as a multiple of an exponential
+// source's. It is a judgement, so results under Pareto periods carry a note.
+const paretoMemory = 30
 
 // A plan says how to spend a number of events on independent runs.
 type plan struct {
@@ -62,7 +71,7 @@ func scalesOf(m *queue.Model, horizon float64) timeScales {
 		case o != nil:
 			on, memory := o.MeanOn/(o.MeanOn+o.MeanOff), 1/(1/o.MeanOn+1/o.MeanOff)
 			if o.OnTailIndex > 0 || o.OffTailIndex > 0 {
-				memory *= 30 // the true memory is infinite
+				memory *= paretoMemory
 			}
 			s.events += 2 * count / (o.MeanOn + o.MeanOff)
 			s.swing += 2 * count * on * (1 - on) * math.Pow(o.PeakRate*mean, 2) * memory
@@ -202,7 +211,7 @@ func slowestStep(m *queue.Model) float64 {
 
 // divide sets the warm-up and the length of a run in the long run.
 func (p *plan) divide(s timeScales, memory, events float64) {
-	needed := 12*memory + 3*s.relaxation + 2*s.period
+	needed := warmUpMemories*memory + warmUpRelaxations*s.relaxation + warmUpPeriods*s.period
 	affordable := events / batches / s.events
 	p.warmUp = min(max(needed, affordable/20), max(affordable/2, min(needed, mostEvents/batches/s.events/3)))
 	p.length, p.short = max(affordable-p.warmUp, p.warmUp), p.warmUp < needed/3

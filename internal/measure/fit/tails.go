@@ -101,7 +101,7 @@ func (t *tuner) flow(markov *queue.Markov, size queue.Size) queue.Flow {
 }
 
 // fastestBurst is in multiples of the mean rate. Such a burst is as good as instant on any link
-// loaded to 2% or more, and faster ones are dearer to solve.
+// loaded to 2% or more, and faster ones are more expensive to solve.
 const fastestBurst = 500
 
 func (t *tuner) predict(markov *queue.Markov, size queue.Size) delays {

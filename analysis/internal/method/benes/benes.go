@@ -1,4 +1,10 @@
-// Package benes solves periodic sources that are alike.
+// Package benes solves N periodic sources with independent phases, one period of D service times and one
+// fixed size. The chance of more than x service times of work is
+//
+//	Σ C(N,n) pⁿ (1-p)^(N-n) (D-N+x)/(D-n+x),   p = (n-x)/D,
+//
+// summed over x < n ≤ N (Roberts and Virtamo 1991, "The superposition of periodic cell arrival streams
+// in an ATM multiplexer", after Beneš 1963).
 package benes
 
 import (

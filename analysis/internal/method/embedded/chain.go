@@ -1,5 +1,13 @@
 // Package embedded solves the queue with general service times, Markov flows, a buffer and a drop
-// function, through the chain embedded at the starts of service.
+// function, through the chain embedded at the starts of service. With xₙ the row vector of the chances
+// that one starts with n packets, by phase, and Aₙ(k) the chances that k more are admitted during it,
+//
+//	xₘ = Σₙ xₙ Aₙ(m - n + 1),
+//
+// where a service that leaves the queue empty is followed by the wait for the next packet. The same
+// blocks give the transform of the mean wait over time (Chydzinski 2023, "Waiting Time in a General
+// Active Queue Management Scheme", IEEE Access 11), inverted as in Abate and Whitt 1995, "Numerical
+// inversion of Laplace transforms of probability distributions".
 package embedded
 
 import (

@@ -141,6 +141,10 @@ func (w *wait) tail(x float64) float64 {
 	return w.values[int(i)]*(1-part) + w.values[int(i)+1]*part
 }
 
+// The lattice has finest points for each packet's time where that is nearly free, and ampleFineness
+// or fewer where it is not. Its error is measured against a lattice half as fine.
+const finest, ampleFineness = 64.0, 16
+
 // waits returns the tail on the finest lattice that the budget allows, and on one with twice its step.
 func (c *chain) waits(v view) (both [2]*wait, err error) {
 	levels, total := c.top()-1, floats.Sum(v.levels)
@@ -148,7 +152,7 @@ func (c *chain) waits(v view) (both [2]*wait, err error) {
 		levels--
 	}
 	longest := sizes.Longest(c.time, c.job.Cut())
-	for fineness := 64.0; fineness >= 1; fineness /= 2 {
+	for fineness := finest; fineness >= 1; fineness /= 2 {
 		step := sizes.Step(c.time, fineness)
 		cells := math.Ceil(longest / step)
 		length := float64(levels)*c.time.Mean()/step + cells*2
@@ -160,7 +164,7 @@ func (c *chain) waits(v view) (both [2]*wait, err error) {
 		default:
 			cost += float64(levels) * length * cells
 		}
-		if cost < job.Work/8 && (fineness <= 16 || cost < job.Work/50) && job.Hold(4*length+4*cells*float64(len(c.ticks))) == nil {
+		if cost < job.Work/8 && (fineness <= ampleFineness || cost < job.Work/50) && job.Hold(4*length+4*cells*float64(len(c.ticks))) == nil {
 			if both[0], err = c.wait(v, levels, step); err == nil {
 				both[1], err = c.wait(v, levels, 2*step)
 			}

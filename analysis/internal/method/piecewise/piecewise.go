@@ -1,6 +1,12 @@
-// Package piecewise approximates a span that holds too many packets to follow. Each step is taken
-// to be in its own long run, except while the queue fills under overload or drains afterwards,
-// when it is taken to be a fluid. The error shrinks as steps grow long beside the queue's memory.
+// Package piecewise approximates a span that holds too many packets to follow. With wₖ the packets of
+// step k and pₖ the long-run value at that step's rates, an objective is taken to be
+//
+//	Σ wₖ pₖ / Σ wₖ,
+//
+// the pointwise stationary approximation (Green and Kolesar 1991, "The pointwise stationary
+// approximation for queues with nonstationary arrivals"). While the queue fills under overload or drains
+// afterwards it is taken to be a fluid (Newell 1971, "Applications of Queueing Theory"). The error
+// shrinks as steps grow long beside the queue's memory.
 package piecewise
 
 import (
@@ -18,6 +24,7 @@ import (
 type Solver func(*queue.Model) (*queue.Result, error)
 
 const (
+	// maxPieces is five times the steps that one schedule may have.
 	maxPieces = 50000
 	// fluidSlices is the number of parts in which a moving backlog is sampled.
 	fluidSlices = 256

@@ -1,4 +1,13 @@
-// Package qbd solves the long run of a quasi-birth-death process.
+// Package qbd solves the long run of Poisson and Markov flows with one phase-type size. With πₙ the row
+// vector of the chances of n packets, by phase, and Uₙ, L and D the rates of going up a level, staying
+// and going down,
+//
+//	πₙ₋₁ Uₙ₋₁ + πₙ L + πₙ₊₁ D = 0,
+//
+// so that πₙ₊₁ = πₙ R wherever the drop chance is constant (Neuts 1981, "Matrix-Geometric Solutions in
+// Stochastic Models"). Levels are eliminated by cyclic reduction (Bini and Meini 1996, "On the solution
+// of a nonlinear matrix equation arising in queueing problems"). A Markov link is as in Henri, Shneer
+// and Thiran 2018, doi:10.1145/3209582.3209603.
 package qbd
 
 import (

@@ -9,6 +9,16 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
+// The grid of θ. Every θ gives a valid bound, so these affect tightness alone.
+const (
+	// It runs from where the whole window's work moves the exponent by leastExponent, to where one
+	// packet moves it by mostExponent.
+	leastExponent, mostExponent = 1e-4, 30
+	// Steps of 4% miss the best exponent by 0.04%, as it is quadratic there.
+	thetaStep                = 0.04
+	fewestThetas, mostThetas = 40, 500
+)
+
 // A group is the flows whose work is summed in one envelope.
 type group []int
 
@@ -67,8 +77,8 @@ func Solve(j *job.Job, lost float64) (*queue.Result, error) {
 	if r.Method.Kind == queue.Approximate && !j.Link.Rate.IsConstant() {
 		return r, job.ErrUnsupported
 	}
-	low, high := 1e-4/(offered*o.Within), 30*smallest
-	points := min(500, max(40, job.Work/2/(1000*states+1)), math.Log(high/low)/0.04+2)
+	low, high := leastExponent/(offered*o.Within), mostExponent*smallest
+	points := min(mostThetas, max(fewestThetas, job.Work/2/(1000*states+1)), math.Log(high/low)/thetaStep+2)
 	for i := 0.0; i < points; i++ {
 		p.thetas = append(p.thetas, low*math.Pow(high/low, i/(points-1)))
 	}

@@ -1,5 +1,11 @@
-// Package throughput bounds the chance that a flow gets too little through a FIFO link in a window
-// that starts with an empty queue, after Ciucu, Hohlfeld and Chen.
+// Package throughput bounds the chance that a flow gets too little through a FIFO link of rate C in a
+// window t that starts with an empty queue. If r is a lower envelope rate of the flow at θ, and r' an
+// upper one of the others, its departures D(t) obey
+//
+//	P(D(t) < C t r/(r + r') - σ) ≤ K exp(-θσ/2),
+//
+// with K from the envelopes' bursts (Ciucu, Hohlfeld and Chen 2011, "On the Convergence to Fairness in
+// Overloaded FIFO Systems", Theorems 1 to 3).
 package throughput
 
 import (

@@ -26,6 +26,24 @@ type lookahead struct {
 	laws []*birthdeath.Law
 }
 
+// The reach of a change of rate. Work passes its mean by 8 deviations with a chance of 6e-16, and one
+// exponential size passes 30 means with a chance of 1e-13, so neither shows at the least documented value.
+const (
+	reachMass, reachDeviations, reachSizes = 1e-13, 8, 30
+	// reachMargin allows for the queue to grow during the piece. If it grows more, the piece is swept again.
+	reachMargin = 1.5
+)
+
+// The first panels of the quadrature. Each is then halved until it meets the tolerance, so these
+// affect speed alone.
+const (
+	// A panel is panelTicks ticks wide, and panelDeviations of the ticks since or until a change more.
+	panelTicks, panelDeviations = 4, 12
+	mostKinks                   = 1e4
+	// mostHalvings takes a panel to a millionth of its width.
+	mostHalvings = 20
+)
+
 // A moment is the work that each class's delivered packets find, their own included, and the work present.
 type moment struct {
 	found            []*birthdeath.Ticks
@@ -86,8 +104,8 @@ func (r *run) lateAt(work *birthdeath.Ticks, t, delay float64) float64 {
 	return work.Exceeds(r.clearing.Rate * r.link.Work(t, max(0, delay)))
 }
 
-// valueAhead is a gauge's value for packets that arrive at a time.
-func (r *run) valueAhead(g *gauge, m *moment, t float64) float64 {
+// valueAhead is a reward's value for packets that arrive at a time.
+func (r *run) valueAhead(g *reward, m *moment, t float64) float64 {
 	var offered, delivered, sum float64
 	for class, weight := range g.classes {
 		if weight == 0 {
@@ -114,13 +132,13 @@ func (r *run) valueAhead(g *gauge, m *moment, t float64) float64 {
 // and which covers every deadline.
 func (r *run) reach(law *birthdeath.Law, speed float64) float64 {
 	seen := law.Seen(r.arrivals.Classes[phases.Steady].Shape)
-	seen.Scale(1 / seen.Mass()).Trim(1e-13)
+	seen.Scale(1 / seen.Mass()).Trim(reachMass)
 	var longest float64
 	for _, c := range r.size {
 		longest = max(longest, c.Mean)
 	}
 	packets := float64(seen.High)
-	time := (packets*r.size.Mean() + 8*math.Sqrt(packets*r.size.SecondMoment()) + 30*longest) / speed
+	time := (packets*r.size.Mean() + reachDeviations*math.Sqrt(packets*r.size.SecondMoment()) + reachSizes*longest) / speed
 	for _, o := range r.job.Objectives {
 		time = max(time, o.Delay)
 	}
@@ -132,15 +150,15 @@ func (r *run) reach(law *birthdeath.Law, speed float64) float64 {
 func (r *run) crossBeforeChange(st *stretch, p piece) error {
 	end := p.end
 	for reach := r.reach(r.law, p.speed); ; {
-		if p.end = min(end, p.linkChange-1.5*reach); !(p.end > p.start+(end-p.start)/16) {
+		if p.end = min(end, p.linkChange-reachMargin*reach); !(p.end > p.start+(end-p.start)/16) {
 			break
 		}
 		before := r.law.Clone()
-		if err := r.sweep(st, p.end-p.start, p.speed, r.gauges, nil); err != nil {
+		if err := r.sweep(st, p.end-p.start, p.speed, r.rewards, nil); err != nil {
 			return err
 		}
 		if reach = r.reach(r.integral, p.speed); p.end+reach <= p.linkChange {
-			if err := r.absorb(p, r.gauges); err != nil {
+			if err := r.absorb(p, r.rewards); err != nil {
 				return err
 			}
 			p.start = p.end
@@ -150,7 +168,7 @@ func (r *run) crossBeforeChange(st *stretch, p piece) error {
 			return err
 		}
 	}
-	simple := slices.DeleteFunc(slices.Clone(r.gauges), (*gauge).dependsOnLink)
+	simple := slices.DeleteFunc(slices.Clone(r.rewards), (*reward).dependsOnLink)
 	for began := p.start; p.start < end; p.start = p.end {
 		// Every sample is kept, so take few enough ticks at a time; but a law at rest needs only one.
 		ticks := min(2048, max(32, job.Floats/16/float64(r.law.Phases*(r.law.High-r.law.Low+400))))
@@ -222,14 +240,14 @@ func (r *run) integrate(p piece, began float64) error {
 		if (o.Metric == queue.Late || o.Metric == queue.LateDelivered) && delay > 0 {
 			q.deadlines = append(q.deadlines, delay)
 			// Lateness has a kink wherever a deadline passes a change of rate.
-			for _, kink, _ := r.link.At(p.start + delay); kink-delay < p.end && len(edges) < 1e4; _, kink, _ = r.link.At(kink) {
+			for _, kink, _ := r.link.At(p.start + delay); kink-delay < p.end && len(edges) < mostKinks; _, kink, _ = r.link.At(kink) {
 				edges = append(edges, kink-delay)
 			}
 		}
 	}
 	// Delays vary on the scale of the square root of the packets served since a change, or until the next.
 	fastest := max(r.seen.rate, r.clearing.Rate*r.job.Link.Rate.Max())
-	for t := p.start; t < p.end; t += min((p.end-p.start)/2, (4+12*math.Sqrt(fastest*max(0, min(t-began, p.linkChange-t))))/fastest) {
+	for t := p.start; t < p.end; t += min((p.end-p.start)/2, (panelTicks+panelDeviations*math.Sqrt(fastest*max(0, min(t-began, p.linkChange-t))))/fastest) {
 		edges = append(edges, t)
 	}
 	slices.Sort(edges)
@@ -297,7 +315,7 @@ func (q *quadrature) refine(from, to float64, whole []float64, depth int) error 
 	for k, coarse := range whole {
 		fine := left[k] + right[k]
 		allowed := 10*q.job.Tolerance*(fine+q.totals[k]/100) + q.job.Floor*(to-from)
-		if math.Abs(fine-coarse) > allowed && depth < 20 {
+		if math.Abs(fine-coarse) > allowed && depth < mostHalvings {
 			if err := q.refine(from, middle, left, depth+1); err != nil {
 				return err
 			}
@@ -320,9 +338,9 @@ func (q *quadrature) refine(from, to float64, whole []float64, depth int) error 
 	return job.Hold(3 * q.held)
 }
 
-// findPeaks offers the gauges that look ahead their values at the nodes and kinks, and around the best of them.
+// findPeaks offers the rewards that look ahead their values at the nodes and kinks, and around the best of them.
 func (q *quadrature) findPeaks(nodes []node, edges []float64) {
-	for _, g := range q.gauges {
+	for _, g := range q.rewards {
 		if !g.dependsOnLink() || g.isSaturated() {
 			continue
 		}
@@ -346,7 +364,7 @@ func (q *quadrature) findPeaks(nodes []node, edges []float64) {
 					high = min(high, n.at)
 				}
 			}
-			t, v := roots.Maximum(at, low, high, 14)
+			t, v := roots.Maximum(at, low, high, peakRefinements)
 			g.offer(v, t)
 		}
 	}

@@ -36,7 +36,7 @@ func (r *run) solveRandomSteps(span queue.Span) (*queue.Result, error) {
 		if link != nil {
 			p.speed = link.Steps[i].Rate
 		}
-		for _, g := range r.gauges {
+		for _, g := range r.rewards {
 			if g.weigh(r.arrivals, p.levels); i == 0 {
 				g.offer(g.value(r.law, 1), 0)
 			}
@@ -46,12 +46,12 @@ func (r *run) solveRandomSteps(span queue.Span) (*queue.Result, error) {
 			return nil, err
 		}
 		now = p.end
-		for _, g := range r.gauges {
+		for _, g := range r.rewards {
 			g.firstRow = row
 			g.offer(g.value(r.law, 1), now)
 		}
 		if k := slices.Index(reported, i); k >= 0 && r.timeline != nil {
-			r.note(instants[k], r.meanWait(r.law, row), func(g *gauge) float64 { return g.value(r.law, 1) })
+			r.note(instants[k], r.meanWait(r.law, row), func(g *reward) float64 { return g.value(r.law, 1) })
 		}
 	}
 	return r.result(r.figures("Resolvent", span.Length))

@@ -44,11 +44,11 @@ type run struct {
 	wait float64
 	// pools holds, by class and link speed, the integral of the law that arrivals find, wherever
 	// that speed lasts until they have left. ahead has the rest.
-	pools  []map[float64]*birthdeath.Law
-	ahead  lookahead
-	held   float64
-	gauges []*gauge
-	seen   samples
+	pools   []map[float64]*birthdeath.Law
+	ahead   lookahead
+	held    float64
+	rewards []*reward
+	seen    samples
 
 	timeline *queue.Timeline
 }
@@ -81,7 +81,7 @@ func newRun(j *job.Job, a *phases.Arrivals) (*run, error) {
 	return r, err
 }
 
-// watch sets up the gauges and the timeline, as far as the job wants them.
+// watch sets up the rewards and the timeline, as far as the job wants them.
 func (r *run) watch() {
 	r.time.Phases = r.clearing.Size()
 	if !r.job.Brief {
@@ -89,7 +89,7 @@ func (r *run) watch() {
 	}
 	for i, o := range r.job.Objectives {
 		if o.Metric != queue.Throughput && (o.Peak || !r.job.Brief) {
-			r.gauges = append(r.gauges, &gauge{Objective: o, index: i, link: &r.job.Link, clearing: r.clearing})
+			r.rewards = append(r.rewards, &reward{Objective: o, index: i, link: &r.job.Link, clearing: r.clearing})
 		}
 	}
 }
@@ -200,8 +200,8 @@ func (r *run) follow(length float64) error {
 	if err := r.job.Afford(pieceCost * r.countPieces(length)); err != nil {
 		return err
 	}
-	if middle, relay := r.relayAtMiddle(instants); relay != nil {
-		return r.walkWith(relay, middle, instants)
+	if middle, speculation := r.speculateAtMiddle(instants); speculation != nil {
+		return r.walkWith(speculation, middle, instants)
 	}
 	return r.walk(0, math.Inf(1), instants)
 }
@@ -246,33 +246,33 @@ func (r *run) cross(p piece) error {
 	if err := r.job.Spend(pieceCost); err != nil {
 		return err
 	}
-	for _, g := range r.gauges {
+	for _, g := range r.rewards {
 		g.weigh(r.arrivals, p.levels)
 	}
 	st := r.stretchOf(p)
 	if !math.IsInf(p.linkChange, 1) || p.speed == 0 {
 		return r.crossBeforeChange(st, p)
 	}
-	if err := r.sweep(st, p.end-p.start, p.speed, r.gauges, nil); err != nil {
+	if err := r.sweep(st, p.end-p.start, p.speed, r.rewards, nil); err != nil {
 		return err
 	}
-	return r.absorb(p, r.gauges)
+	return r.absorb(p, r.rewards)
 }
 
-// sweep advances the law while the given gauges, and perhaps one more observer, sample it.
-func (r *run) sweep(st *stretch, duration, speed float64, gauges []*gauge, also observer) error {
+// sweep advances the law while the given rewards, and perhaps one more observer, sample it.
+func (r *run) sweep(st *stretch, duration, speed float64, rewards []*reward, also observer) error {
 	r.seen.rate, r.seen.ticks = st.rate, r.seen.ticks[:0]
-	for _, g := range gauges {
+	for _, g := range rewards {
 		g.uppers, g.lowers = g.uppers[:0], g.lowers[:0]
 	}
-	gauges = slices.DeleteFunc(slices.Clone(gauges), (*gauge).isSaturated)
-	if len(gauges) == 0 && also == nil {
+	rewards = slices.DeleteFunc(slices.Clone(rewards), (*reward).isSaturated)
+	if len(rewards) == 0 && also == nil {
 		return r.advance(st, duration, nil)
 	}
 	return r.advance(st, duration, func(tick int, law *birthdeath.Law) {
 		r.seen.ticks = append(r.seen.ticks, tick)
-		r.job.Spent += float64(len(gauges) * law.Phases * (law.High - law.Low + 100))
-		for _, g := range gauges {
+		r.job.Spent += float64(len(rewards) * law.Phases * (law.High - law.Low + 100))
+		for _, g := range rewards {
 			g.sample(law, speed)
 		}
 		if also != nil {
@@ -281,9 +281,9 @@ func (r *run) sweep(st *stretch, duration, speed float64, gauges []*gauge, also 
 	})
 }
 
-// notePeaks offers the gauges their values across the piece just swept.
-func (r *run) notePeaks(p piece, gauges []*gauge) {
-	for _, g := range gauges {
+// notePeaks offers the rewards their values across the piece just swept.
+func (r *run) notePeaks(p piece, rewards []*reward) {
+	for _, g := range rewards {
 		if len(g.uppers) > 0 {
 			g.offer(ratio(g.uppers[0], g.lowers[0]), p.start)
 			g.offer(g.value(r.law, p.speed), p.end)
@@ -293,8 +293,8 @@ func (r *run) notePeaks(p piece, gauges []*gauge) {
 }
 
 // absorb adds the piece just swept to the sums, for a link that keeps its speed.
-func (r *run) absorb(p piece, gauges []*gauge) error {
-	r.notePeaks(p, gauges)
+func (r *run) absorb(p piece, rewards []*reward) error {
+	r.notePeaks(p, rewards)
 	return r.pool(r.integral, p.levels, p.speed, 0)
 }
 
@@ -343,7 +343,7 @@ func (r *run) record(now, speed float64) {
 	} else {
 		wait = r.meanWait(r.law, 0)
 	}
-	r.note(now, wait, func(g *gauge) float64 {
+	r.note(now, wait, func(g *reward) float64 {
 		if view != nil && g.dependsOnLink() {
 			return r.valueAhead(g, view, now)
 		}
@@ -351,10 +351,10 @@ func (r *run) record(now, speed float64) {
 	})
 }
 
-func (r *run) note(now, wait float64, value func(*gauge) float64) {
+func (r *run) note(now, wait float64, value func(*reward) float64) {
 	t := r.timeline
 	t.At, t.MeanQueueLength, t.MeanWait = append(t.At, now), append(t.MeanQueueLength, r.law.MeanLevel()), append(t.MeanWait, wait)
-	for _, g := range r.gauges {
+	for _, g := range r.rewards {
 		v := value(g)
 		g.timeline = append(g.timeline, v)
 		g.offer(v, now)
@@ -398,7 +398,7 @@ func (r *run) result(f *summary.Figures) (*queue.Result, error) {
 		return nil, err
 	}
 	result.Timeline = r.timeline
-	for _, g := range r.gauges {
+	for _, g := range r.rewards {
 		p := &result.Objectives[g.index]
 		p.Peak, p.PeakAt, p.Timeline = max(g.peak, p.Value), g.peakAt, g.timeline
 		if g.Metric != queue.MeanDelay {

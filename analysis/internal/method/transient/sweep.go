@@ -1,5 +1,12 @@
-// Package transient follows the queue through time by uniformization: the chain moves at the
-// ticks of a Poisson clock, and the law at any time is a Poisson average of the laws after each tick.
+// Package transient follows the queue through time by uniformization (Jensen 1953, "Markoff chains as an
+// aid in the study of Markoff processes"). While the generator Q is constant, the law after a time t is
+//
+//	p(t) = Σₖ exp(-νt) (νt)ᵏ/k! · p(0) (I + Q/ν)ᵏ,
+//
+// for any ν above every state's rate of leaving. An exponential time of rate η gives p(0) η(ηI - Q)⁻¹
+// instead (Hwang, Kim and Lee 2017, arXiv:1704.07091, Remark 3). Under a period, the law is the fixed
+// point of one cycle, which for one periodic source is the (M+D)/M/1 chain of Jurdi et al. 2021, MERL
+// TR2021-122.
 package transient
 
 import (
@@ -22,6 +29,9 @@ const (
 	block = 16
 	// padding keeps level -1 addressable and level 0 on a cache line.
 	padding = 8
+	// clockSlack makes the clock faster than any state needs. The chance of standing still that it
+	// leaves stops the laws from alternating between ticks, which sampling relies on.
+	clockSlack = 1.05
 )
 
 // A sweeper advances a law through stretches of constant rates. Its four laws share one layout.
@@ -56,8 +66,7 @@ type stretch struct {
 func newStretch(g *birthdeath.Generator) *stretch {
 	out := ctmc.Outflow(g.Size(), g.Always, g.Busy, g.Down)
 	floats.Add(out, g.Up)
-	// A chance of standing still smooths the laws from tick to tick, which sampling relies on.
-	return &stretch{g: g, rate: max(1.05*slices.Max(out), 1e-100)}
+	return &stretch{g: g, rate: max(clockSlack*slices.Max(out), 1e-100)}
 }
 
 func (st *stretch) layOut(stride int) {

@@ -1,4 +1,9 @@
-// Package wienerhopf is Jurdi's approximation.
+// Package wienerhopf approximates one periodic source beside Poisson flows by the random walk
+//
+//	X' = max(0, X + 1 + A - B),
+//
+// where A and B are the Poisson arrivals and potential departures of one period (Jurdi et al. 2021,
+// "Queueing Delay Analysis of Mixed Traffic in Time Sensitive Networks", MERL TR2021-122).
 package wienerhopf
 
 import (
@@ -66,8 +71,9 @@ func skellamLaw(j *job.Job, a, b float64) (*birthdeath.Law, error) {
 		return law, nil
 	}
 
-	// The midpoints of the arcs miss z = ζ, where numerator and denominator both vanish.
+	// The series has converged to rounding long before half this many terms.
 	const points = 1 << 12
+	// The midpoints of the arcs miss z = ζ, where numerator and denominator both vanish.
 	values := make([]complex128, points)
 	for k := range values {
 		angle := complex(0, 2*math.Pi*(float64(k)+0.5)/points)

@@ -5,7 +5,9 @@
 //	T(x) = π ∫ₓ^∞ R(y) dy + ∫₀ˣ T(x-y) R(y) dy,   R(y) = Σ Λ E[exp(Q(S-y)); S > y],
 //
 // where the sum is over the flows' rates Λ and sizes S, and Q generates the phase over idle time.
-// With one phase this is the Pollaczek-Khinchine formula. No term is negative.
+// With one phase this is the Pollaczek-Khinchine formula. No term is negative. It is the ladder
+// height equation of Asmussen 1991, "Ladder heights and the Markov-modulated M/G/1 queue", and Q comes
+// from the cyclic reduction of Bini and Meini 1996.
 package workload
 
 import (

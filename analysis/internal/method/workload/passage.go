@@ -13,6 +13,7 @@ import (
 // A series is a power series with matrix coefficients.
 type series []dense.Matrix
 
+// vanishing is the size of a coefficient that cannot show in a probability of 1e-13 with 11 digits.
 const vanishing = 1e-24
 
 func (s series) split() (even, odd series) {

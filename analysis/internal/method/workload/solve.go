@@ -142,13 +142,17 @@ func (s *solution) meanWait(class int) float64 {
 	return s.rest * (4*s.fine.means[class] - s.coarse.means[class]) / 3
 }
 
+// gridError is the part of the gap between the two grids that is given as the error: about twice the
+// third that Richardson's rule puts on the finer one.
+const gridError = 0.7
+
 // late returns the chance that the unreserved work that a class finds, with a size, takes the real
 // link longer than a delay. The two grids' errors go as their squared steps, so most of it cancels.
 func (s *solution) late(class int, size queue.Size, delay float64) summary.Estimate {
 	time := sizes.Time(size, s.job.Link.Rate.Constant*s.rest)
 	fine := sizes.Late(s.fine.of(class), s.fine.step, time, delay/s.rest, s.job.Cut())
 	coarse := sizes.Late(s.coarse.of(class), s.fine.step, time, delay/s.rest, s.job.Cut())
-	e := summary.Estimate{Value: fine, Error: 0.7 * math.Abs(fine-coarse)}
+	e := summary.Estimate{Value: fine, Error: gridError * math.Abs(fine-coarse)}
 	if coarse > fine/2 && coarse < 2*fine {
 		e.Value *= math.Cbrt(fine / coarse)
 	}

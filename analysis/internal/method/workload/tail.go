@@ -13,6 +13,14 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/kernel"
 )
 
+// The grid has from coarsest to finest points for each packet's time, as the budget allows. Its error
+// goes as the squared step, and is measured against a grid half as fine.
+const (
+	finest, coarsest = 64.0, 2
+	// evenSpan is the packet times, from zero, over which the tail has kinks and the grid stays even.
+	evenSpan = 64
+)
+
 // A tail is the chance of more than so much work, as each class finds it, on a grid that widens outward.
 type tail struct {
 	step   float64
@@ -49,16 +57,16 @@ func (l *ladder) tails() (fine, coarse *tail, err error) {
 	}
 	n, longest := float64(l.arrivals.Size()), sizes.Longest(l.time, l.job.Cut()*1e3)
 	var step, cells float64
-	fineness := 64.0
+	fineness := finest
 	for ; ; fineness /= 2 {
 		step = sizes.Step(l.time, fineness)
 		cells = 2 * math.Ceil(longest/step/2-1e-9)
-		marching := 8 * max(64*fineness, 2*cells) * cells * n * n
+		marching := 8 * max(evenSpan*fineness, 2*cells) * cells * n * n
 		// The finest grid must be nearly free; any other, affordable.
-		if budget := job.Work / 8; marching < budget && (fineness < 64 || marching < budget/100) && job.Hold(8*cells*n*n) == nil {
+		if budget := job.Work / 8; marching < budget && (fineness < finest || marching < budget/100) && job.Hold(8*cells*n*n) == nil {
 			break
 		}
-		if fineness <= 2 {
+		if fineness <= coarsest {
 			return nil, nil, job.ErrBudget
 		}
 	}
@@ -76,7 +84,7 @@ func (l *ladder) tails() (fine, coarse *tail, err error) {
 		k.left = append(k.left, l.combine(func(i int) []float64 { return residuals[i].Left[cell] }))
 		k.right = append(k.right, l.combine(func(i int) []float64 { return residuals[i].Right[cell] }))
 	}
-	points := int(max(64*fineness, 2*cells))
+	points := int(max(evenSpan*fineness, 2*cells))
 	if fine, err = l.march(k, step, points); err != nil {
 		return nil, nil, err
 	}

@@ -11,15 +11,24 @@ import (
 
 // A long step forgets how it began. So a second core can take the second half of a schedule, from
 // a guess that the queue is stationary at the middle. The first half then shows if the guess held.
-type relay struct {
+type speculation struct {
 	*run
 	guess *birthdeath.Law
 }
 
-// relayAtMiddle returns a time near the middle and a run that starts there, or nil if the schedule
+// When to speculate. These are judgements that affect speed alone, as a wrong guess is thrown away.
+const (
+	// leastPieces repays setting up a second run.
+	leastPieces = 64
+	// mostPhases keeps two copies of the law within the memory budget.
+	mostPhases = 32
+	// leastTicks is a step long enough to be likely to settle.
+	leastTicks = 1e4
+)
+
+// speculateAtMiddle returns a time near the middle and a run that starts there, or nil if the schedule
 // is too short to gain, or the law too large to hold twice, or unlikely to be stationary there.
-func (r *run) relayAtMiddle(instants []float64) (float64, *relay) {
-	const leastPieces, mostPhases, leastTicks = 64, 32, 1e4
+func (r *run) speculateAtMiddle(instants []float64) (float64, *speculation) {
 	length := instants[len(instants)-1]
 	if r.link != nil || r.law.Phases > mostPhases || r.countPieces(length) < leastPieces {
 		return 0, nil
@@ -46,11 +55,11 @@ func (r *run) relayAtMiddle(instants []float64) (float64, *relay) {
 		return 0, nil
 	}
 	second.watch()
-	return middle, &relay{second, guess}
+	return middle, &speculation{second, guess}
 }
 
-// walkWith walks up to the middle while the relay walks on from it.
-func (r *run) walkWith(second *relay, middle float64, instants []float64) error {
+// walkWith walks up to the middle while the speculation walks on from it.
+func (r *run) walkWith(second *speculation, middle float64, instants []float64) error {
 	ctx, cancel := context.WithCancel(r.job.Context)
 	second.job.Context = ctx
 	shared := second.job.Spent
@@ -93,9 +102,9 @@ func (r *run) append(later *run) {
 			r.pools[class][speed] = pool
 		}
 	}
-	for i, g := range later.gauges {
-		r.gauges[i].offer(g.peak, g.peakAt)
-		r.gauges[i].timeline = append(r.gauges[i].timeline, g.timeline...)
+	for i, g := range later.rewards {
+		r.rewards[i].offer(g.peak, g.peakAt)
+		r.rewards[i].timeline = append(r.rewards[i].timeline, g.timeline...)
 	}
 	if t, rest := r.timeline, later.timeline; t != nil {
 		t.At, t.MeanQueueLength, t.MeanWait = append(t.At, rest.At...), append(t.MeanQueueLength, rest.MeanQueueLength...), append(t.MeanWait, rest.MeanWait...)

@@ -13,8 +13,19 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
-// A gauge follows the instantaneous value of one objective: a ratio of two sums over the law.
-type gauge struct {
+// The search for a peak. A peak is documented to 1e-4 relative, and these lie well inside that.
+const (
+	// peakRounding and peakNoise are relative changes too small to move the peak's time, and to be a hump.
+	peakRounding, peakNoise = 1e-9, 1e-7
+	// peakScanStep is in square roots of ticks, in which a Poisson count has a deviation of 1/2.
+	peakScanStep = 0.25
+	// peakRefinements golden sections shrink the scan's bracket 2,000 times.
+	peakRefinements = 16
+)
+
+// A reward follows the instantaneous value of one objective, as in a Markov reward model: each state
+// earns a part of two sums over the law, and the value is their ratio.
+type reward struct {
 	queue.Objective
 	index    int
 	link     *queue.Link
@@ -35,11 +46,11 @@ type gauge struct {
 	timeline       []float64
 }
 
-func (g *gauge) dependsOnLink() bool { return g.Metric != queue.Backlog && g.Metric != queue.Loss }
+func (g *reward) dependsOnLink() bool { return g.Metric != queue.Backlog && g.Metric != queue.Loss }
 
 // weigh sets the weights for the given schedule rates. While the objective's flows are silent, it
 // takes the view of a packet that they might have sent.
-func (g *gauge) weigh(a *phases.Arrivals, levels []float64) {
+func (g *reward) weigh(a *phases.Arrivals, levels []float64) {
 	g.classes, g.shape = make([]float64, len(a.Classes)), make([]float64, a.Size())
 	for f, class := range a.ClassOf {
 		if g.Metric != queue.Backlog && (g.Flow == queue.AllFlows || g.Flow == f) {
@@ -55,7 +66,7 @@ func (g *gauge) weigh(a *phases.Arrivals, levels []float64) {
 }
 
 // tabulate makes the tables reach a level.
-func (g *gauge) tabulate(high int, speed float64) {
+func (g *reward) tabulate(high int, speed float64) {
 	if g.above != nil && high <= g.above.High && (speed == g.speed || !g.dependsOnLink()) {
 		return
 	}
@@ -92,7 +103,7 @@ func (g *gauge) tabulate(high int, speed float64) {
 }
 
 // sums returns the two sums over a law whose mass is 1.
-func (g *gauge) sums(law *birthdeath.Law, speed float64) (upper, lower float64) {
+func (g *reward) sums(law *birthdeath.Law, speed float64) (upper, lower float64) {
 	g.tabulate(law.High, speed)
 	inner := law.Phases / len(g.shape)
 	whole := len(g.shape) == 1 && g.Metric != queue.LateDelivered && g.Metric != queue.MeanDelay
@@ -118,26 +129,26 @@ func ratio(upper, lower float64) float64 {
 	return upper / lower
 }
 
-func (g *gauge) value(law *birthdeath.Law, speed float64) float64 { return ratio(g.sums(law, speed)) }
+func (g *reward) value(law *birthdeath.Law, speed float64) float64 { return ratio(g.sums(law, speed)) }
 
 // offer records a value for the peak. Rounding alone does not move the peak's time.
-func (g *gauge) offer(value, at float64) {
-	if value > g.peak*(1+1e-9) {
+func (g *reward) offer(value, at float64) {
+	if value > g.peak*(1+peakRounding) {
 		g.peakAt = at
 	}
 	g.peak = max(g.peak, value)
 }
 
 // isSaturated reports whether the peak is a probability that cannot grow.
-func (g *gauge) isSaturated() bool { return g.Metric != queue.MeanDelay && g.peak > 1-1e-7 }
+func (g *reward) isSaturated() bool { return g.Metric != queue.MeanDelay && g.peak > 1-peakNoise }
 
-func (g *gauge) sample(law *birthdeath.Law, speed float64) {
+func (g *reward) sample(law *birthdeath.Law, speed float64) {
 	upper, lower := g.sums(law, speed)
 	g.uppers, g.lowers = append(g.uppers, upper), append(g.lowers, lower)
 }
 
 // findPeak searches between the ends of a stretch, wherever the samples rise above the peak so far.
-func (g *gauge) findPeak(s *samples, start, duration, cut float64) {
+func (g *reward) findPeak(s *samples, start, duration, cut float64) {
 	at := func(elapsed float64) float64 {
 		var upper, lower float64
 		indices, weights := s.mixture(elapsed, cut)
@@ -154,17 +165,16 @@ func (g *gauge) findPeak(s *samples, start, duration, cut float64) {
 	top, falls := 0.0, false
 	for _, v := range values {
 		top = max(top, v)
-		falls = falls || v < top*(1-1e-7) && top > g.peak*(1+1e-7) && top > cut*1e6
+		falls = falls || v < top*(1-peakNoise) && top > g.peak*(1+peakNoise) && top > cut*1e6
 	}
 	if !falls {
 		return
 	}
 	// Ticks spread as their square root, so that is the scale on which to scan.
 	root := func(x float64) float64 { return at(min(x*x/s.rate, duration)) }
-	const step = 0.25
 	end := math.Sqrt(min(duration*s.rate, 2*float64(slices.Max(s.ticks))+50))
 	best, bestAt := -1.0, 0.0
-	for x := 0.0; x < end+step; x += step {
+	for x := 0.0; x < end+peakScanStep; x += peakScanStep {
 		from, _ := slices.BinarySearch(s.ticks, int(math.Pow(max(0, x-2), 2)))
 		to, _ := slices.BinarySearch(s.ticks, int(math.Pow(x+2, 2))+8)
 		if from < to && slices.Max(values[from:to]) > max(best, g.peak) {
@@ -173,6 +183,6 @@ func (g *gauge) findPeak(s *samples, start, duration, cut float64) {
 			}
 		}
 	}
-	x, value := roots.Maximum(root, max(0, bestAt-step), min(end, bestAt+step), 16)
+	x, value := roots.Maximum(root, max(0, bestAt-peakScanStep), min(end, bestAt+peakScanStep), peakRefinements)
 	g.offer(value, start+min(x*x/s.rate, duration))
 }
