@@ -49,9 +49,9 @@ linters:
           files: ["**/analysis/internal/method/**", "!$test"]
           list-mode: strict
           # No method builds on another. What several share is in method/internal.
-          allow: [$gostd, gonum.org, golang.org/x, github.com/sojourn-operator/sojourn/analysis/queue, github.com/sojourn-operator/sojourn/analysis/internal/job, github.com/sojourn-operator/sojourn/analysis/internal/phases, github.com/sojourn-operator/sojourn/analysis/internal/numeric, github.com/sojourn-operator/sojourn/analysis/internal/method/internal]
+          allow: [$gostd, gonum.org, golang.org/x, github.com/sojourn-operator/sojourn/analysis/queue, github.com/sojourn-operator/sojourn/analysis/internal/job, github.com/sojourn-operator/sojourn/analysis/internal/numeric, github.com/sojourn-operator/sojourn/analysis/internal/method/internal]
         simulator:
-          files: ["**/analysis/internal/sim/**"]
+          files: ["**/analysis/internal/sim/**", "!$test"]
           list-mode: strict
           # It is the independent check, so it shares no code with a solver.
           allow: [$gostd, golang.org/x, gonum.org, github.com/sojourn-operator/sojourn/analysis/queue, github.com/sojourn-operator/sojourn/analysis/internal/job, github.com/sojourn-operator/sojourn/analysis/internal/numeric/parallel]

@@ -64,6 +64,10 @@ type Prediction struct {
 	// Error bounds the error of Value, or is its 99% half-width. For an objective held at its
 	// peak, it covers Peak too.
 	Error float64
+	// AtMost means that Value is only an upper bound: the truth may be anything below it.
+	AtMost bool
+	// Method says how Value was obtained.
+	Method Method
 
 	// Peak is the largest instantaneous value, and PeakAt its time. Both are NaN without a timeline.
 	Peak, PeakAt float64
@@ -113,8 +117,10 @@ func Unknown() Prediction {
 
 // With returns the method of a result that another method had a part in.
 func (m Method) With(other Method) Method {
-	if m.Name == "" || !slices.Contains(strings.Split(m.Name, "+"), other.Name) {
-		m.Name = strings.TrimPrefix(m.Name+"+"+other.Name, "+")
+	for name := range strings.SplitSeq(other.Name, "+") {
+		if name != "" && !slices.Contains(strings.Split(m.Name, "+"), name) {
+			m.Name = strings.TrimPrefix(m.Name+"+"+name, "+")
+		}
 	}
 	if !strings.Contains(m.Note, other.Note) {
 		m.Note = strings.TrimPrefix(m.Note+"; "+other.Note, "; ")
@@ -141,8 +147,10 @@ func (p Prediction) Meets(o Objective) bool {
 	return worst <= o.Limit
 }
 
-// Undecided reports whether the objective's limit lies within the error.
-func (p Prediction) Undecided(o Objective) bool { return !p.Meets(o) && p.Held(o)-p.Error <= o.Limit }
+// Undecided reports whether the objective's limit lies within the error, or below a mere upper bound.
+func (p Prediction) Undecided(o Objective) bool {
+	return !p.Meets(o) && (p.AtMost || p.Held(o)-p.Error <= o.Limit)
+}
 
 // Meets reports whether every objective of the model holds.
 func (r *Result) Meets(m *Model) bool {

@@ -28,6 +28,13 @@ const (
 	Floats = 16 << 20
 )
 
+const (
+	// Negligible is the part of its limit below which a probability need only be bounded.
+	Negligible = 1e-3
+	// Precision is the error, as a part of the value, at which an estimate is good enough.
+	Precision = 0.2
+)
+
 // Job is one method's attempt at one model. It is not safe for concurrent use.
 type Job struct {
 	*queue.Model

@@ -14,9 +14,14 @@ type Bracket struct {
 // through the last three points, steps just past the estimate so that both ends close in, and
 // bisects whenever that stalls.
 func (b Bracket) Narrow(f func(float64) float64, width float64) Bracket {
+	return b.NarrowUntil(f, width, func(Bracket) bool { return false })
+}
+
+// NarrowUntil is Narrow, but also stops at a bracket that is good enough.
+func (b Bracket) NarrowUntil(f func(float64) float64, width float64, enough func(Bracket) bool) Bracket {
 	third, atThird := math.NaN(), math.NaN()
 	sizes := [3]float64{math.Inf(1), math.Inf(1), math.Inf(1)}
-	for size := math.Abs(b.Bad - b.Good); size > width; size = math.Abs(b.Bad - b.Good) {
+	for size := math.Abs(b.Bad - b.Good); size > width && !enough(b); size = math.Abs(b.Bad - b.Good) {
 		low, high := min(b.Good, b.Bad), max(b.Good, b.Bad)
 		x := inverseQuadratic(b.Good, b.AtGood, b.Bad, b.AtBad, third, atThird)
 		if !(x > low && x < high) {
@@ -98,4 +103,60 @@ func Quantile(tail func(float64) float64, level, guess, precision float64) float
 		}
 		x, y = next, atNext
 	}
+}
+
+// Minimum finds the bottom of a function with one valley on [low, high], to within width, from a
+// guess. It walks downhill in growing steps, and then fits parabolas, so a good guess is cheap.
+func Minimum(f func(float64) float64, guess, low, high, width float64) (at, value float64) {
+	eval := func(x float64) float64 {
+		if y := f(x); !math.IsNaN(y) {
+			return y
+		}
+		return math.Inf(1)
+	}
+	b := min(max(guess, low), high)
+	a, c := max(low, b-width), min(high, b+width)
+	fa, fb, fc := eval(a), eval(b), eval(c)
+	// An infinite value lies to the right of the valley.
+	for a > low && (fa < fb || math.IsInf(fa, 1)) {
+		a, b, c, fb, fc = max(low, a-2*(b-a+width)), a, b, fa, fb
+		fa = eval(a)
+	}
+	for c < high && fc < fb {
+		a, b, c, fa, fb = b, c, min(high, c+2*(c-b+width)), fb, fc
+		fc = eval(c)
+	}
+	for parabolic := true; c-a > 2.01*width; parabolic = !parabolic {
+		if fa < fb { // the valley is at an end, or just inside it
+			b, c, fb, fc = a, b, fa, fb
+		} else if fc < fb {
+			a, b, fa, fb = b, c, fb, fc
+		}
+		left, right := (b-a)*(fc-fb), (c-b)*(fa-fb)
+		x := b + ((c-b)*right-(b-a)*left)/(2*(left+right))
+		far := math.Copysign(max(c-b, b-a), (c-b)-(b-a))
+		switch {
+		case a == b || b == c || parabolic && math.Abs(x-b) < width:
+			x = b + math.Copysign(min(width, math.Abs(far)/2), far)
+		case !parabolic || !(x > a && x < c):
+			x = b + far*(2-math.Phi)
+		}
+		switch y := eval(x); {
+		case y < fb && x < b:
+			b, c, fb, fc = x, b, y, fb
+		case y < fb:
+			a, b, fa, fb = b, x, fb, y
+		case x < b:
+			a, fa = x, y
+		default:
+			c, fc = x, y
+		}
+	}
+	switch {
+	case fa < fb && fa <= fc:
+		return a, fa
+	case fc < fb:
+		return c, fc
+	}
+	return b, fb
 }

@@ -1,0 +1,89 @@
+package chernoff
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/cumulant"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/sizes"
+	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/roots"
+	"github.com/sojourn-operator/sojourn/analysis/queue"
+)
+
+// A cell is the windows between two lengths. The last has no end.
+type cell struct {
+	from, to float64
+	// at is the point of the range of θ that gives the bound.
+	at, bound float64
+}
+
+// The worst cell is halved at least fewestSplits times, so that a bound says more than that its goal
+// is met, and at most mostSplits times, which takes a few milliseconds.
+const fewestSplits, mostSplits = 48, 400
+
+// smallest stands for a bound that underflows, as zero would claim that the event is impossible.
+const smallest = 1e-290
+
+// wait bounds the chance that the work found, with the packet's own if sized, is not done within a
+// delay. It stops once the bound is below a goal, or cannot get below the objective's limit.
+func (p *problem) wait(delay float64, sized bool, goal float64) float64 {
+	bounded := func(c cell) cell {
+		c.at, c.bound = roots.Minimum(func(x float64) float64 {
+			theta := p.thetas.Theta(x)
+			return p.own(theta, sized) + p.exponent(c, theta, delay)
+		}, c.at, p.thetas.Low, p.thetas.High, thetaWidth)
+		c.bound = math.Exp(c.bound)
+		return c
+	}
+	guess := -math.Log(delay * p.link.MeanRate())
+	cells := []cell{bounded(cell{to: delay, at: guess}), bounded(cell{from: delay, to: math.Inf(1), at: guess})}
+	for splits := 0; ; splits++ {
+		total := smallest
+		for _, c := range cells {
+			total += c.bound
+		}
+		if p.err, p.Work = cmp.Or(p.err, p.Spend(p.Work)), 0; p.err != nil || splits == mostSplits || splits >= fewestSplits && total <= goal || total == smallest {
+			return total
+		}
+		worst := slices.MaxFunc(cells, func(a, b cell) int { return cmp.Compare(a.bound, b.bound) })
+		middle := min((worst.from+worst.to)/2, 4*worst.from+delay)
+		if splits%8 == 0 && bounded(cell{from: middle, to: middle, at: worst.at}).bound > p.objective.Limit {
+			return 1
+		}
+		cells[slices.Index(cells, worst)] = bounded(cell{from: worst.from, to: middle, at: worst.at})
+		cells = append(cells, bounded(cell{from: middle, to: worst.to, at: worst.at}))
+	}
+}
+
+func (p *problem) exponent(c cell, theta, delay float64) float64 {
+	if !math.IsInf(c.to, 1) {
+		return p.arrivals(func(size queue.Size) float64 { return sizes.LogMoment(size, theta) }, c.to) + p.LogMoment(&p.link, -theta, c.from+delay)
+	}
+	// The cumulants lie below straight lines, so cells of the width that costs a factor e sum as a geometric series.
+	burst, service := p.envelope(&p.link, -theta)
+	var arrival float64
+	for f := range p.flows {
+		g := &p.flows[f]
+		gain, rounding := sizes.Excess(g.Size, theta), 0.0
+		if g.Spacing > 0 {
+			gain = math.Log1p(gain)
+			rounding = gain * gain / 8
+		}
+		own, slope := p.envelope(g, gain)
+		burst, arrival = burst+float64(g.Count)*(own+rounding), arrival+float64(g.Count)*slope
+	}
+	drift := arrival + service
+	if !(drift < 0) {
+		return math.Inf(1)
+	}
+	return 1 + burst + drift*c.from + service*delay - math.Log(-math.Expm1(drift/arrival))
+}
+
+// envelope returns a line above one source's cumulant at every time.
+func (p *problem) envelope(g *cumulant.Group, gain float64) (burst, slope float64) {
+	h, slope := p.Eigenvector(g.Jumps, g.Rates, gain)
+	return math.Log(floats.Dot(g.Law, h) / slices.Min(h)), slope
+}

@@ -1,0 +1,189 @@
+// Package chernoff bounds a small probability from above. A packet of size s is later than d only if,
+// for some t, the work A(t) that came in the time t before it is more than the link does from then
+// until its deadline. For the t between a and b, and any θ,
+//
+//	P(A(t) + s > S(t + d) for some t) ≤ E[exp(θ(A(b) + s - S(a + d)))].
+//
+// The bound is the sum over cells that cover every t, each at its best θ (Chang 1994, "Stability,
+// queue length, and delay of deterministic and stochastic queueing networks"; Botvich and Duffield 1995,
+// "Large deviations, the shape of the loss curve, and economies of scale in large multiplexers"). Drops
+// never make a queue longer, and nor does less traffic or a faster link, so it is taken without
+// drops and with every schedule at its worst step.
+package chernoff
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sojourn-operator/sojourn/analysis/internal/job"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/cumulant"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/drops"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/sizes"
+	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/roots"
+	"github.com/sojourn-operator/sojourn/analysis/queue"
+)
+
+type problem struct {
+	*job.Job
+	cumulant.Calculator
+	objective queue.Objective
+	flows     []cumulant.Group
+	link      cumulant.Group
+	thetas    cumulant.Range
+	// measured lists the flows whose packets the objective counts, and bias the logarithm of the most
+	// that each one's packets can favour a state: its peak rate over its mean.
+	measured []int
+	bias     []float64
+	err      error
+}
+
+// Solve bounds the model's one objective.
+func Solve(j *job.Job) (*queue.Result, error) {
+	p := &problem{Job: j, objective: j.Objectives[0], flows: cumulant.Flows(j.Model), link: cumulant.Link(j.Model)}
+	p.thetas = cumulant.NewRange(p.flows)
+	for f := range p.flows {
+		if g := &p.flows[f]; g.MeanRate() > 0 && (p.objective.Flow == queue.AllFlows || p.objective.Flow == f) {
+			p.measured, p.bias = append(p.measured, f), append(p.bias, math.Log(slices.Max(g.Rates)*float64(g.Count)/g.MeanRate()))
+		}
+	}
+	bound := p.bound()
+	if p.err != nil {
+		return nil, p.err
+	}
+	if !(bound < 1) {
+		return nil, job.ErrUnsupported
+	}
+	r := queue.NewResult(j.Model, queue.Method{Name: "Chernoff", Kind: queue.Bound})
+	if len(j.Schedules()) > 0 {
+		r.Method.Note = "the bound takes every schedule at its worst step"
+	}
+	r.Objectives[0].Value, r.Objectives[0].AtMost = bound, bound > 0
+	return r, nil
+}
+
+func (p *problem) bound() float64 {
+	o, delay := p.objective, p.objective.Delay-p.Link.Propagation
+	switch {
+	case o.Metric == queue.Backlog && o.QueueLength >= drops.Full(&p.Link):
+		return 0
+	case o.Metric == queue.Backlog:
+		p.measured, p.bias = nil, nil
+		return p.crowd(o.QueueLength + 1)
+	case p.measured == nil:
+		return 0
+	case o.Metric == queue.Loss:
+		return p.loss()
+	case delay <= 0:
+		return 1
+	}
+	var late float64
+	if !p.drainsWithin(delay) {
+		late = p.wait(delay, true, job.Negligible*o.Limit/2)
+	}
+	switch {
+	case late > o.Limit:
+		return 1
+	case o.Metric == queue.Late:
+		return late + p.loss()
+	case late == 0:
+		return 0
+	}
+	p.objective.Limit = 1 // only the share that is delivered is wanted of the loss
+	return late / max(0, 1-p.loss())
+}
+
+// drainsWithin reports whether the fullest queue of the largest packets leaves within a time.
+func (p *problem) drainsWithin(delay float64) bool {
+	var largest float64
+	for _, g := range p.flows {
+		for _, c := range g.Size {
+			if largest = max(largest, c.Mean); c.Stages > 0 {
+				return false
+			}
+		}
+	}
+	return float64(drops.Full(&p.Link))*largest <= slices.Min(p.link.Rates)*delay*(1+1e-12)
+}
+
+func (p *problem) loss() float64 {
+	if p.Link.Lossless() {
+		return 0
+	}
+	return p.crowd(drops.First(&p.Link))
+}
+
+// crowd bounds the chance of finding at least n packets. Either that many came within some time, or
+// one that came before is still there. The time is the longest that keeps the first part to a target.
+func (p *problem) crowd(n int) float64 {
+	var rate float64
+	for i := range p.flows {
+		rate += p.flows[i].MeanRate()
+	}
+	// The first target is for an objective that is so far off that it is worth saying so.
+	for _, share := range []float64{job.Negligible * job.Negligible * job.Negligible, job.Negligible / 4, 0.25} {
+		target, at := share*p.objective.Limit, 0.0
+		tooMany := func(logTime float64) (excess float64) {
+			at, excess = roots.Minimum(func(x float64) float64 {
+				return p.arrivals(func(queue.Size) float64 { return math.Exp(x) }, math.Exp(logTime)) - math.Exp(x)*float64(n)
+			}, at, leastLogZ, mostLogZ, thetaWidth)
+			return excess + slices.Max(append([]float64{0}, p.bias...)) - math.Log(target)
+		}
+		mean := math.Log(float64(n) / rate)
+		bracket := roots.Between(tooMany, mean-shortestTime, mean)
+		if n == 0 || !(bracket.AtGood <= 0) {
+			continue
+		}
+		if bracket.AtBad > 0 {
+			bracket = bracket.Narrow(tooMany, timeWidth)
+		} else {
+			bracket.Good, bracket.AtGood = bracket.Bad, bracket.AtBad
+		}
+		if waiting := p.wait(math.Exp(bracket.Good), false, target); waiting <= target {
+			return target*math.Exp(bracket.AtGood) + waiting
+		}
+	}
+	return 1
+}
+
+// The searches, all on logarithmic scales. Any point gives a valid bound, so these affect tightness alone.
+const (
+	thetaWidth, timeWidth = 0.05, 0.01
+	leastLogZ, mostLogZ   = -20, 5
+	shortestTime          = 30
+)
+
+// arrivals bounds the cumulant of the packets in a time before a measured one, each of which counts
+// for the logarithm of the moment of its size.
+func (p *problem) arrivals(logMoment func(queue.Size) float64, t float64) (sum float64) {
+	for f := range p.flows {
+		g := &p.flows[f]
+		logZ, count := logMoment(g.Size), float64(g.Count)
+		switch {
+		case g.Spacing == 0:
+			sum += count * p.LogMoment(g, math.Expm1(logZ), t)
+		case len(g.Rates) > 1:
+			// The moment is convex in the time spent on, so it is at most that of sources that never switch.
+			// Over longer times, Hoeffding's lemma bounds what rounding adds to the fluid.
+			always := cumulant.Rounded(t/g.Spacing, logZ)
+			sum += count * min(always+math.Log1p(g.Law[0]*math.Expm1(-always)), p.LogMoment(g, logZ, t)+logZ*logZ/8)
+		case slices.Equal(p.measured, []int{f}): // a source's own last packet was a whole period ago
+			sum += (count-1)*cumulant.Rounded(t/g.Spacing, logZ) + math.Floor(t/g.Spacing)*logZ
+		default:
+			sum += count * cumulant.Rounded(t/g.Spacing, logZ)
+		}
+	}
+	return sum
+}
+
+// own bounds what the measured packet adds to an exponent: its bias, and perhaps its size. In a window
+// that ends before it, its own clock may bring one packet more than a uniform phase would.
+func (p *problem) own(theta float64, sized bool) (most float64) {
+	for i, f := range p.measured {
+		part := p.bias[i]
+		if sized || p.flows[f].Spacing > 0 {
+			part += sizes.LogMoment(p.flows[f].Size, theta)
+		}
+		most = max(most, part)
+	}
+	return most
+}

@@ -1,0 +1,61 @@
+// Package testkit builds the small models that tests of the methods share.
+package testkit
+
+import (
+	"math"
+	"testing"
+
+	"github.com/sojourn-operator/sojourn/analysis/internal/job"
+	"github.com/sojourn-operator/sojourn/analysis/queue"
+)
+
+// Constant returns a rate that never changes.
+func Constant(rate float64) queue.Process { return queue.Process{Constant: rate} }
+
+// TwoState returns a rate that moves between two values, with the given mean stays.
+func TwoState(first, second, stayFirst, staySecond float64) queue.Process {
+	return queue.Process{Markov: &queue.Markov{Rates: []float64{first, second}, Jumps: [][]float64{{0, 1 / stayFirst}, {1 / staySecond, 0}}}}
+}
+
+// Steps returns a schedule whose steps are equally long.
+func Steps(duration float64, repeat bool, rates ...float64) queue.Process {
+	s := &queue.Schedule{Repeat: repeat}
+	for _, rate := range rates {
+		s.Steps = append(s.Steps, queue.Step{Duration: duration, Rate: rate})
+	}
+	return queue.Process{Schedule: s}
+}
+
+// Poisson returns a flow of one source.
+func Poisson(rate float64, size queue.Size) queue.Flow {
+	return queue.Flow{Count: 1, Rate: Constant(rate), Size: size}
+}
+
+// MM1 returns Poisson packets of exponential size on a link of rate 1. A packet takes longer than d with
+// the chance exp(-(1-load)d), and finds at least n others with the chance loadⁿ.
+func MM1(load float64, objectives ...queue.Objective) *queue.Model {
+	return &queue.Model{Link: queue.Link{Rate: Constant(1)}, Flows: []queue.Flow{Poisson(load, queue.Exponential(1))}, Objectives: objectives}
+}
+
+// Job returns a job with the usual budget and accuracy.
+func Job(t testing.TB, m *queue.Model) *job.Job {
+	return &job.Job{Model: m, Context: t.Context(), Limit: job.Work, Floor: 1e-18, Tolerance: 1e-6}
+}
+
+// Solve runs a method that must answer.
+func Solve(t testing.TB, method func(*job.Job) (*queue.Result, error), m *queue.Model) *queue.Result {
+	t.Helper()
+	r, err := method(Job(t, m))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
+
+// Near fails unless a value is within a relative distance of another.
+func Near(t testing.TB, what string, got, want, relative float64) {
+	t.Helper()
+	if !(math.Abs(got-want) <= relative*math.Abs(want)) {
+		t.Errorf("%s is %.9g, want %.9g within %g", what, got, want, relative)
+	}
+}
