@@ -1,0 +1,64 @@
+// Package importance estimates a small probability by importance sampling. A packet that arrives at
+// time 0 is late only if, in some window of length t before it, the work A outran the service S. Paths
+// are drawn from a mixture, over t, of the laws
+//
+//	dQ/dP = exp(θ(A - S)) / E[exp(θ(A - S))],
+//
+// each with the θ of its Chernoff bound, under which that is usual. A miss then counts for the ratio of
+// its true chance to its chance under the mixture, so the estimate is unbiased (Sadowsky and Bucklew
+// 1990, "On large deviations theory and asymptotically efficient Monte Carlo estimation"; Boots and
+// Mandjes 2002, "Fast simulation of a queue fed by a superposition of many (heavy-tailed) sources").
+// The weight is a product over sources, so no joint chain is needed.
+//
+// It draws in two stages. The environment, which is the states of the sources and the link through
+// time, is cheap, and holds most of the variance. Each is scored by its own Chernoff bound, and only
+// some, by Russian roulette, get their packets, which are tilted for that environment alone.
+package importance
+
+import (
+	"github.com/sojourn-operator/sojourn/analysis/internal/job"
+	"github.com/sojourn-operator/sojourn/analysis/queue"
+)
+
+const (
+	// Windows whose bounds are below this part of the limit are left out, and the error allows for ten of them.
+	omitted = job.Negligible / 10
+	// So are those below this part of the mean score. Bounds fall off geometrically, so together they
+	// make about 1%, which the error also allows for.
+	trimmed, trimmedInAll = 3e-3, 0.01
+	// pilotDraws environments, twice over, set the mixture's shares before any is counted.
+	pilotDraws, fewestInRound = 200, 20
+	// fewestDraws gives each of 40 components 15 draws by the defensive share alone, before a limit is
+	// said to be met.
+	fewestDraws = 1500
+)
+
+// The weights of a climb have a long tail, which a run mostly does not see. Against the exact methods,
+// those through a few packets' lengths came out a tenth low on average.
+const unseenInClimbs = 0.15
+
+// Solve estimates the model's one objective. For one on delivered packets, it gives the share of all
+// offered packets that are delivered late. The seed varies the draws.
+func Solve(j *job.Job, seed uint64) (*queue.Result, error) {
+	p := newProblem(j)
+	if len(p.events) == 0 || p.objective.Limit == 0 || p.senderRate == 0 && p.objective.Metric != queue.Backlog || p.events[len(p.events)-1].late && p.delay <= 0 {
+		return nil, job.ErrUnsupported
+	}
+	limit := p.objective.Limit
+	m, err := (&fitter{problem: p}).newMixture(omitted * limit)
+	if err != nil {
+		return nil, err
+	}
+	var all tally
+	if len(m.components) > 0 {
+		if all, err = newSampler(p, m, seed).sample(); err != nil {
+			return nil, err
+		}
+	}
+	r := queue.NewResult(j.Model, queue.Method{Name: "ImportanceSampling", Kind: queue.Simulated})
+	r.Objectives[0] = all.prediction(limit)
+	if p.isClimb(p.events[0]) && !r.Objectives[0].AtMost {
+		r.Objectives[0].Error += unseenInClimbs * r.Objectives[0].Value
+	}
+	return r, nil
+}

@@ -1,0 +1,124 @@
+package importance
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/roots"
+)
+
+// A window is a time before 0, with what the environment brings in it.
+type window struct {
+	index           int
+	length, service float64
+	// packets is the number expected, by group. steady is the sources of a clocked group that never switch.
+	packets, steady []float64
+	// excess is the expected work less the service, and variance that of the work.
+	excess, variance float64
+}
+
+// logStillFull bounds, by Bernstein's inequality, the chance that a queue of packets of some size loses
+// no more than some work in the window.
+func (w *window) logStillFull(spare, size float64) float64 {
+	short := max(0, -spare-w.excess)
+	return -short * short / 2 / (w.variance + (short+size)*size)
+}
+
+// layWindows makes one window for each cell, after an empty one.
+func (o *outlook) layWindows(m *mixture) {
+	count := len(m.times) - m.shortest
+	for o.windows = o.windows[:min(count, len(o.windows))]; len(o.windows) < count; {
+		o.windows = append(o.windows, window{index: len(o.windows), packets: make([]float64, len(o.flows)), steady: make([]float64, len(o.flows))})
+	}
+	for k := range o.windows {
+		w, spent := &o.windows[k], o.occupancy(0)
+		if w.length = 0; k > 0 {
+			w.length, spent = o.peakTimes[m.shortest+k-1], o.peak(m.shortest+k-1)
+		}
+		w.service, w.excess, w.variance = floats.Dot(o.link.of(spent), o.link.Rates), floats.Dot(spent, o.drifts), 0
+		for i := range o.flows {
+			g := &o.flows[i]
+			if w.packets[i] = floats.Dot(g.of(spent), g.Rates); !g.isClocked() {
+				w.variance += w.packets[i] * g.square
+				continue
+			}
+			if w.steady[i] = o.start[g.first+len(g.Rates)-1]; len(g.Rates) > 1 {
+				w.steady[i] *= math.Exp(-g.Jumps[1][0] * w.length)
+			}
+			w.variance += w.packets[i]*(g.square-g.mean*g.mean) + float64(g.Count)*g.mean*g.mean/4
+		}
+	}
+}
+
+// mixOf sets the mix to the groups' shares of about the last so many packets.
+func (o *outlook) mixOf(packets int) {
+	k := slices.IndexFunc(o.windows, func(w window) bool { return floats.Sum(w.packets) >= float64(max(1, packets)) })
+	if k < 0 {
+		k = len(o.windows) - 1
+	}
+	w, nearer := &o.windows[k], &o.windows[max(0, k-1)]
+	beyond := max(0, floats.Sum(w.packets)-float64(max(1, packets))) / max(1e-200, floats.Sum(w.packets)-floats.Sum(nearer.packets))
+	o.mixed.length, o.mixed.steady, o.mixed.packets = w.length-beyond*(w.length-nearer.length), w.steady, o.mixed.packets[:0]
+	for i, n := range w.packets {
+		o.mixed.packets = append(o.mixed.packets, n-beyond*(n-nearer.packets[i]))
+	}
+	o.mix = append(o.mix[:0], o.mixed.packets...)
+	floats.AddConst(1e-200, o.mix) // for a window with no packets
+	floats.Scale(1/floats.Sum(o.mix), o.mix)
+	for i := range o.perPacket {
+		o.perPacket[i] = -1
+	}
+}
+
+// logPerPacket returns the η at which weighing every packet of the mix by exp(η) costs as much as a law does.
+func (o *outlook) logPerPacket(i int) float64 {
+	l := &o.laws[i]
+	switch {
+	case o.perPacket[i] >= 0:
+	case !slices.ContainsFunc(o.flows, func(g group) bool { return g.isClocked() }):
+		o.perPacket[i] = math.Log1p(floats.Dot(o.mix, l.excess))
+	default:
+		cost := o.arrivals(&o.mixed, l)
+		gap := func(eta float64) float64 {
+			for k := range o.flows {
+				o.even.logMoment[k], o.even.excess[k], o.even.rounding[k] = eta, math.Expm1(eta), rounding(eta)
+			}
+			return o.arrivals(&o.mixed, &o.even) - cost
+		}
+		// The exponent has this times the packets in it, and needs about two digits.
+		low, high := slices.Min(l.logMoment), slices.Max(l.logMoment)
+		if o.perPacket[i] = low; high > low {
+			o.perPacket[i] = roots.Between(gap, low, high).Narrow(gap, 1e-3*low).Good
+		}
+	}
+	return o.perPacket[i]
+}
+
+// cumulant returns about log E[exp(θ(work - service))] for a window of this environment.
+func (o *outlook) cumulant(w *window, i int) float64 {
+	return o.arrivals(w, &o.laws[i]) - o.laws[i].theta*w.service
+}
+
+// arrivals returns about the logarithm of the mean weight of a window's packets under a law.
+func (o *outlook) arrivals(w *window, l *law) (sum float64) {
+	for k := range o.flows {
+		g := &o.flows[k]
+		if !g.isClocked() {
+			sum += w.packets[k] * l.excess[k]
+			continue
+		}
+		each, steady, fluid := w.length/g.Spacing, w.steady[k], w.packets[k]
+		part := each - math.Floor(each)
+		if g == o.sender { // its last packet was a whole spacing ago
+			steady, fluid = max(0, steady-1), max(0, fluid-part)
+		}
+		sum += fluid*l.logMoment[k] + steady*(math.Log1p(part*l.excess[k])-part*l.logMoment[k])
+		if len(g.Rates) > 1 {
+			switched := min(float64(g.Count), 2*g.Jumps[1][0]*w.packets[k]*g.Spacing)
+			sum += min(switched*l.rounding[k], max(0, fluid-steady*each)*(l.excess[k]-l.logMoment[k]))
+		}
+	}
+	return sum
+}
