@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/sojourn-operator/sojourn/analysis"
-	"github.com/sojourn-operator/sojourn/analysis/internal/job"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/piecewise"
 	"github.com/sojourn-operator/sojourn/analysis/internal/sim"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
@@ -23,10 +22,6 @@ func effort(quick, full int) int {
 		return full
 	}
 	return quick
-}
-
-func jobFor(t *testing.T, m *queue.Model) *job.Job {
-	return &job.Job{Model: m, Context: t.Context(), Limit: job.Work, Floor: 1e-12, Tolerance: 1e-6}
 }
 
 func simulate(t *testing.T, m *queue.Model, events float64, seed int) *queue.Result {
@@ -59,20 +54,17 @@ func (d drawer) mix(profiles, sources int, spread float64) *queue.Model {
 	return m
 }
 
-func TestReducedModelAgainstTheSimulator(t *testing.T) {
+func TestLargeMixesAgainstTheSimulator(t *testing.T) {
 	var ratios []float64
 	for seed := range effort(4, 36) {
 		shape := [][2]int{{10, 20}, {5, 3}, {2, 12}, {1, 30}}[seed%4]
 		m := drawer{rand.New(rand.NewPCG(uint64(seed), 9))}.mix(shape[0], shape[1], []float64{10, 100, 3}[seed%3])
-		m.Objectives = []queue.Objective{{Metric: queue.Late, Flow: queue.AllFlows, Limit: 1e-3}}
-		m.Objectives[0].Delay = solve(t, m, "Reduced+QBD").Flows[0].P999
-		reduced, simulated := solve(t, m, "Reduced+QBD"), simulate(t, m, float64(effort(3e7, 9e7)), 0).Objectives[0]
-		ratio := reduced.Objectives[0].Value / simulated.Value
-		ratios = append(ratios, ratio)
-		t.Logf("%2d profiles of %2d sources at load %.2f: %.3g against %.3g ± %.1g, a ratio of %.2f",
-			shape[0], shape[1], m.Utilization(), reduced.Objectives[0].Value, simulated.Value, simulated.Error, ratio)
-		if value := reduced.Objectives[0].Value; value < simulated.Value-simulated.Error || value > 2*(simulated.Value+simulated.Error) {
-			t.Errorf("mix %d is not within a factor of 2 on the safe side", seed)
+		m.Objectives = []queue.Objective{{Metric: queue.Late, Flow: queue.AllFlows, Limit: 3e-3, Delay: simulate(t, m, 2e6, 1).Flows[0].P999}}
+		p, simulated := sampled(t, m, 0), simulate(t, m, float64(effort(3e7, 9e7)), 0).Objectives[0]
+		ratios = append(ratios, p.Value/simulated.Value)
+		t.Logf("%2d profiles of %2d sources at load %.2f: %.3g ± %.1g against %.3g ± %.1g", shape[0], shape[1], m.Utilization(), p.Value, p.Error, simulated.Value, simulated.Error)
+		if p.Value+p.Error < simulated.Value-simulated.Error || p.Value > 2*(simulated.Value+simulated.Error) {
+			t.Errorf("mix %d is too low, or more than twice too high", seed)
 		}
 	}
 	slices.Sort(ratios)
@@ -81,8 +73,8 @@ func TestReducedModelAgainstTheSimulator(t *testing.T) {
 
 func TestHeavyTrafficError(t *testing.T) {
 	// The first and last errors were computed independently.
-	for _, c := range []struct{ lambda, mu, low, high float64 }{
-		{0.5, 1.6, 0.012, 0.014}, {0.5, 2.5, 0, 0.2}, {4, 5.5, 0, 0.2}, {4, 6.25, 0, 0.3}, {10, 14, 0.33, 0.35},
+	for _, c := range []struct{ lambda, mu, short float64 }{
+		{0.5, 1.6, 0.013}, {0.5, 2.5, 0.074}, {4, 5.5, 0.089}, {4, 6.25, 0.19}, {10, 14, 0.34},
 	} {
 		m := &queue.Model{Link: queue.Link{Rate: constant(c.mu)}, Flows: []queue.Flow{{Count: 1, Period: 1, Size: unit}, poisson(c.lambda, unit)}}
 		exact := solve(t, m, "PeriodicChain").Flows[0]
@@ -90,7 +82,7 @@ func TestHeavyTrafficError(t *testing.T) {
 		r := analyze(t, m, analysis.HeavyTraffic)
 		short := 1 - r.Flows[0].MeanDelay/exact.MeanDelay
 		t.Logf("λT = %g, μT = %g: the mean is %.1f%% low, and a 1e-3 tail %.1f%% low", c.lambda, c.mu, 100*short, 100-1e5*r.Objectives[0].Value)
-		if r.Method.Kind != queue.Approximate || short < c.low || short > c.high {
+		if r.Method.Kind != queue.Approximate || math.Abs(short/c.short-1) > 0.04 {
 			t.Errorf("%s is low by %g", r.Method.Name, short)
 		}
 	}
@@ -100,6 +92,7 @@ func TestSimulatedIntervalsCoverTheTruth(t *testing.T) {
 	for name, m := range map[string]*queue.Model{
 		"Poisson at 90%": {Link: queue.Link{Rate: constant(1)}, Flows: []queue.Flow{poisson(0.9, unit)}, Objectives: []queue.Objective{late(0, 30), late(0, 70)}},
 		"bursts":         {Link: queue.Link{Rate: constant(30e6), Buffer: 60}, Flows: []queue.Flow{cameras(6, unitBits)}, Objectives: []queue.Objective{late(0, 0.005), backlog(55)}},
+		"many bursts":    {Link: queue.Link{Rate: constant(185e6)}, Flows: []queue.Flow{cameras(55, unitBits)}, Objectives: []queue.Objective{late(0, 0.002), late(0, 0.005)}},
 		"periodic":       {Link: queue.Link{Rate: constant(25)}, Flows: []queue.Flow{{Count: 20, Period: 1, Size: queue.Fixed(1)}}, Objectives: []queue.Objective{late(0, 0.12), backlog(6)}},
 		"schedule":       {Link: queue.Link{Rate: constant(9)}, Flows: []queue.Flow{{Count: 1, Rate: steps(3, false, 12, 2), Size: unit}}, Objectives: []queue.Objective{late(0, 2), backlog(35)}},
 	} {
@@ -108,7 +101,7 @@ func TestSimulatedIntervalsCoverTheTruth(t *testing.T) {
 		misses := make([]int, len(m.Objectives))
 		for seed := range runs {
 			for i, p := range simulate(t, m, 5e5, seed).Objectives {
-				if math.Abs(p.Value-exact.Objectives[i].Value) > p.Error {
+				if truth := exact.Objectives[i].Value; truth > p.Value+p.Error || !p.AtMost && truth < p.Value-p.Error {
 					misses[i]++
 				}
 			}
@@ -122,7 +115,7 @@ func TestSimulatedIntervalsCoverTheTruth(t *testing.T) {
 
 func TestNoViolationSeenIsNeverZero(t *testing.T) {
 	m := &queue.Model{Link: queue.Link{Rate: constant(1)}, Flows: []queue.Flow{poisson(0.5, unit)}, Objectives: []queue.Objective{{Metric: queue.Late, Delay: 100, Limit: 1e-12}}}
-	if p := analyze(t, m, analysis.Simulation).Objectives[0]; p.Value <= 0 || !p.Undecided(m.Objectives[0]) {
+	if p := analyze(t, m, analysis.Simulation).Objectives[0]; p.Value <= 0 || !p.AtMost || !p.Undecided(m.Objectives[0]) {
 		t.Errorf("got %+v", p)
 	}
 }
@@ -134,19 +127,20 @@ func TestThroughputBoundsHold(t *testing.T) {
 	cyclic := queue.Flow{Count: 10, Size: unit, Rate: queue.Process{Markov: &queue.Markov{Rates: []float64{2, 5, 20}, Jumps: [][]float64{{0, 3, 0}, {0, 0, 2}, {5, 0, 0}}}}}
 	link := queue.Link{Rate: constant(200)}
 	for _, c := range []struct {
-		name string
-		m    queue.Model
+		name  string
+		share float64
+		m     queue.Model
 	}{
-		{"Poisson, overloaded", queue.Model{Link: link, Flows: []queue.Flow{poisson(62, unit), poisson(188, unit)}}},
-		{"Poisson, correlatedFlows", queue.Model{Link: link, Flows: []queue.Flow{poisson(62, unit), poisson(188, unit)}, CorrelatedFlows: true}},
-		{"on-off, overloaded", queue.Model{Link: link, Flows: []queue.Flow{onOff(16, 0, 0), onOff(47, 0, 0)}}},
-		{"Markov, overloaded", queue.Model{Link: link, Flows: []queue.Flow{cyclic, poisson(180, unit)}}},
-		{"Pareto, overloaded", queue.Model{Link: link, Flows: []queue.Flow{onOff(16, 1.75, 1.95), onOff(47, 1.75, 1.95)}}},
-		{"Pareto off periods", queue.Model{Link: link, Flows: []queue.Flow{onOff(16, 0, 1.5), onOff(20, 0, 1.5)}}},
-		{"Poisson, not overloaded", queue.Model{Link: link, Flows: []queue.Flow{poisson(62, unit), poisson(80, unit)}}},
-		{"Markov link", queue.Model{Link: queue.Link{Rate: twoState(300, 100, 0.5, 0.5)}, Flows: []queue.Flow{poisson(62, unit), poisson(188, unit)}}},
-		{"schedule and periodic", queue.Model{Link: link, Flows: []queue.Flow{{Count: 1, Rate: steps(3, true, 100, 20), Size: unit}, {Count: 19, Period: 0.1, Size: unit}}}},
-		{"a buffer", queue.Model{Link: queue.Link{Rate: constant(200), Buffer: 30}, Flows: []queue.Flow{poisson(62, unit), poisson(80, unit)}}},
+		{"Poisson, overloaded", 0.90, queue.Model{Link: link, Flows: []queue.Flow{poisson(62, unit), poisson(188, unit)}}},
+		{"Poisson, correlatedFlows", 0.86, queue.Model{Link: link, Flows: []queue.Flow{poisson(62, unit), poisson(188, unit)}, CorrelatedFlows: true}},
+		{"on-off, overloaded", 0.87, queue.Model{Link: link, Flows: []queue.Flow{onOff(16, 0, 0), onOff(47, 0, 0)}}},
+		{"Markov, overloaded", 0.86, queue.Model{Link: link, Flows: []queue.Flow{cyclic, poisson(180, unit)}}},
+		{"Pareto, overloaded", 0.62, queue.Model{Link: link, Flows: []queue.Flow{onOff(16, 1.75, 1.95), onOff(47, 1.75, 1.95)}}},
+		{"Pareto off periods", 0.44, queue.Model{Link: link, Flows: []queue.Flow{onOff(16, 0, 1.5), onOff(20, 0, 1.5)}}},
+		{"Poisson, not overloaded", 0.97, queue.Model{Link: link, Flows: []queue.Flow{poisson(62, unit), poisson(80, unit)}}},
+		{"Markov link", 0.79, queue.Model{Link: queue.Link{Rate: twoState(300, 100, 0.5, 0.5)}, Flows: []queue.Flow{poisson(62, unit), poisson(188, unit)}}},
+		{"schedule and periodic", 0.79, queue.Model{Link: link, Flows: []queue.Flow{{Count: 1, Rate: steps(3, true, 100, 20), Size: unit}, {Count: 19, Period: 0.1, Size: unit}}}},
+		{"a buffer", 0.97, queue.Model{Link: queue.Link{Rate: constant(200), Buffer: 30}, Flows: []queue.Flow{poisson(62, unit), poisson(80, unit)}}},
 	} {
 		o := queue.Objective{Metric: queue.Throughput, Rate: 20, Within: 30, Limit: 0.02}
 		c.m.Objectives = []queue.Objective{o}
@@ -157,18 +151,18 @@ func TestThroughputBoundsHold(t *testing.T) {
 			t.Fatal(err)
 		}
 		t.Logf("%s: %.4g is guaranteed, %.0f%% of the simulator's %.4g", c.name, o.Rate, 100*o.Rate/simulated.GuaranteedRate, simulated.GuaranteedRate)
-		if !(o.Rate > 0.4*simulated.GuaranteedRate && o.Rate < simulated.GuaranteedRate) {
-			t.Errorf("%s: the bound fails, or is useless", c.name)
+		if !(o.Rate > (c.share-0.02)*simulated.GuaranteedRate && o.Rate < simulated.GuaranteedRate) {
+			t.Errorf("%s: the bound fails, or is looser than the manual says", c.name)
 		}
 		if bound.Convergence > 0 {
-			c.m.Objectives[0].Within = bound.Convergence
+			c.m.Objectives[0].Within, c.m.Objectives[0].Limit = bound.Convergence, 1
 			near(t, c.name+": the bound over convergenceSeconds", analyze(t, &c.m, analysis.Auto).Objectives[0].Value, o.Limit, 0.03)
 		}
 	}
 }
 
 func TestPiecewiseError(t *testing.T) {
-	for _, c := range []struct{ packets, allowed float64 }{{1e3, 0.5}, {1e4, 0.1}, {1e5, 0.02}} {
+	for _, c := range []struct{ packets, late, mean float64 }{{1e3, 0.043, 0.175}, {1e4, 0.0015, 0.027}, {1e5, 0.0015, 0.0035}} {
 		for _, buffer := range []int{0, 200} {
 			m := &queue.Model{
 				Link: queue.Link{Rate: constant(1), Buffer: buffer}, Flows: []queue.Flow{{Count: 1, Rate: steps(c.packets, false, 0.5, 0.85, 1.1, 0.6, 0.8), Size: unit}},
@@ -181,26 +175,8 @@ func TestPiecewiseError(t *testing.T) {
 			}
 			t.Logf("steps of %g packet times, buffer %d: lateness is off by %+.1f%%, the mean delay by %+.1f%%",
 				c.packets, buffer, 100*(r.Objectives[0].Value/exact.Objectives[0].Value-1), 100*(r.MeanDelay/exact.MeanDelay-1))
-			near(t, "lateness", r.Objectives[0].Value, exact.Objectives[0].Value, c.allowed)
-			near(t, "the mean delay", r.MeanDelay, exact.MeanDelay, c.allowed)
-		}
-	}
-}
-
-func TestPhaseTypeFitErrsOnTheSafeSide(t *testing.T) {
-	for name, c := range map[string]struct {
-		link queue.Process
-		size queue.Size
-	}{
-		"fixed sizes, link dips below the load": {twoState(3000, 800, 0.3, 0.05), queue.Fixed(1)},
-		"fixed sizes, link stays above it":      {twoState(3000, 1500, 0.3, 0.05), queue.Fixed(1)},
-		"IMIX, link stays above it":             {twoState(3000, 1500, 0.3, 0.05), queue.Size{{Weight: 7.0 / 12, Mean: 0.18}, {Weight: 4.0 / 12, Mean: 1.63}, {Weight: 1.0 / 12, Mean: 4.23}}},
-	} {
-		m := &queue.Model{Link: queue.Link{Rate: c.link}, Flows: []queue.Flow{poisson(1000, c.size)}}
-		m.Objectives = []queue.Objective{late(0, simulate(t, m, 1e7, 0).Flows[0].P999), {Metric: queue.Late, Delay: 10, Limit: 1e-9}}
-		ratio := solve(t, m, "PhaseTypeFit+QBD").Objectives[0].Value / 1e-3
-		if t.Logf("%s: a 1e-3 tail is overstated %.2f times", name, ratio); ratio < 0.85 || ratio > 10 {
-			t.Errorf("%s: the ratio is %g", name, ratio)
+			near(t, "lateness", r.Objectives[0].Value, exact.Objectives[0].Value, c.late)
+			near(t, "the mean delay", r.MeanDelay, exact.MeanDelay, c.mean)
 		}
 	}
 }

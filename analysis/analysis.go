@@ -33,6 +33,9 @@ type Options struct {
 	// Brief computes only what decides the objectives, to the accuracy that their limits need.
 	// It is for searches that analyse many models.
 	Brief bool
+	// ObjectivesOnly gives the objectives at full accuracy, and leaves out the other figures where they
+	// would take a simulation of their own. Brief implies it.
+	ObjectivesOnly bool
 }
 
 type meterKey struct{}

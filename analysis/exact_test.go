@@ -131,7 +131,7 @@ func TestRegimesAgreeWhereTheyMeet(t *testing.T) {
 		r := solve(t, m, "Uniformization")
 		for i, p := range r.Objectives {
 			near(t, name+": an objective", p.Value, want.Objectives[i].Value, 1e-5)
-			near(t, name+": its peak", p.Peak, want.Objectives[i].Value, 1e-3)
+			near(t, name+": its peak", p.Peak, want.Objectives[i].Value, 1e-4)
 		}
 		near(t, name+": the mean wait", r.MeanWait, want.MeanWait, 1e-5)
 		near(t, name+": p99", r.Flows[0].P99, want.Flows[0].P99, 1e-5)
@@ -239,7 +239,7 @@ func TestMD1DownTo1e9(t *testing.T) {
 				Objectives: []queue.Objective{late(0, c.wait+1)},
 			}, method)
 			p := r.Objectives[0]
-			near(t, method+": the tail", p.Value, want, min(0.005, p.Error/want+1e-9))
+			near(t, method+": the tail", p.Value, want, min(1e-3, p.Error/want+1e-9))
 			near(t, method+": the mean wait", r.MeanWait, c.load/2/(1-c.load), 1e-6)
 			t.Logf("%s, load %g: %.4g is off by %.2g, and says %.2g", method, c.load, want, p.Value/want-1, p.Error/want)
 		}
@@ -276,7 +276,7 @@ func TestGeneralSolversMatchThePhaseTypeSolver(t *testing.T) {
 		r := solve(t, m, c.method)
 		for i, p := range r.Objectives {
 			exact := want.Objectives[i].Value
-			near(t, c.method+": an objective", p.Value, exact, min(0.005, p.Error/exact+1e-7))
+			near(t, c.method+": an objective", p.Value, exact, min(1e-3, p.Error/exact+1e-7))
 			t.Logf("%s: %.4g is off by %.2g, and says %.2g", c.method, exact, p.Value/exact-1, p.Error/exact)
 		}
 		near(t, c.method+": the mean wait", r.MeanWait, want.MeanWait, 1e-5)
@@ -294,7 +294,7 @@ func TestGeneralSolversMatchEachOther(t *testing.T) {
 	lossless := solve(t, m, "Workload")
 	m.Link.Buffer = 1500
 	for i, p := range solve(t, m, "EmbeddedChain").Objectives {
-		near(t, "an objective", lossless.Objectives[i].Value, p.Value, 0.005)
+		near(t, "an objective", lossless.Objectives[i].Value, p.Value, 1e-3)
 	}
 }
 
@@ -337,22 +337,6 @@ func TestNDD1AtFullLoad(t *testing.T) {
 	// The other source's packet came a uniform time ago, and takes half the period.
 	for i, want := range []float64{0.5, 0.25, 0} {
 		near(t, "the tail", solve(t, m, "Benes").Objectives[i].Value, want, 1e-9)
-	}
-}
-
-func TestControlBesideVideoIsBoundedAt1e6(t *testing.T) {
-	m := &queue.Model{
-		Link:       queue.Link{Rate: constant(100e6), Buffer: 200},
-		Flows:      []queue.Flow{{Count: 1, Period: 1e-3, Size: queue.Fixed(1600)}, cameras(4, queue.Exponential(11200))},
-		Objectives: []queue.Objective{{Metric: queue.Late, Delay: 5e-3, Limit: 1e-6}, {Metric: queue.Late, Delay: 5e-4, Limit: 1}},
-	}
-	bound := solve(t, m, "WorkloadBound")
-	if !bound.Meets(m) || bound.Method.Kind != queue.Bound {
-		t.Errorf("got %+v", bound)
-	}
-	simulated := analyze(t, m, analysis.Simulation).Objectives[1]
-	if got := bound.Objectives[1].Value; got < simulated.Value-simulated.Error || got > 1.5*simulated.Value {
-		t.Errorf("the bound is %g, and the simulator has %g", got, simulated.Value)
 	}
 }
 

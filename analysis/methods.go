@@ -3,12 +3,13 @@ package analysis
 import (
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/benes"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/chernoff"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/degenerate"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/embedded"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/qbd"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/transient"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/wienerhopf"
-	"github.com/sojourn-operator/sojourn/analysis/internal/phases"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/workload"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
@@ -18,12 +19,12 @@ type role int
 const (
 	shortcut role = iota
 	heavyTraffic
-	numerical
-	reduced
-	fitted
+	exact
 	simulation
 	meanWait
-	lastResort
+	rareBound
+	rareEstimate
+	longSchedule
 	throughputBound
 	throughputSimulation
 	replay
@@ -61,6 +62,8 @@ const (
 	averages = deadline | deliveredDeadline | backlog | meanDelay | loss | peak
 	// steady is the long run of a constant link.
 	steady = longRun | propagation | averages
+	// lightTailed is the probabilities of queues whose traffic has exponential moments.
+	lightTailed = modulatedFlows | periodicFlows | onOffFlows | anySizes | markovLink | drops | propagation | longRun | deadline | deliveredDeadline | backlog | loss
 	// overTime is what the solvers that follow the queue through time take.
 	overTime = modulatedFlows | scheduledFlows | phaseTypeSize | anyLink | anyStart | averages
 )
@@ -73,21 +76,20 @@ func init() { // some methods analyse other models, and so refer to the table
 		{"Idle", queue.Exact, shortcut, 0, anyQueue | averages, alone(degenerate.Idle)},
 		{"Overload", queue.Exact, shortcut, 0, anyFlows | anySizes | anyLink | longRun | repeating | averages, alone(degenerate.Overload)},
 		{"WienerHopf", queue.Approximate, heavyTraffic, periodicSource, steady | poissonFlows | periodicSource, alone(wienerhopf.Solve)},
-		{"QBD", queue.Exact, numerical, 0, steady | modulatedFlows | phaseTypeSize | markovLink | drops, withPhases(qbd.Solve)},
-		{"Uniformization", queue.Exact, numerical, 0, overTime | repeating | horizon, withPhases(transient.Solve)},
-		{"Resolvent", queue.Exact, numerical, 0, overTime | randomSteps, withPhases(transient.Solve)},
-		{"EmbeddedChain", queue.Exact, numerical, drops, steady | modulatedFlows | anySizes | drops, withPhases(embedded.Solve)},
-		{"Benes", queue.Exact, numerical, periodicSource, steady | periodicFlows | generalSizes | drops, alone(benes.Solve)},
-		{"PeriodicChain", queue.Exact, numerical, periodicSource, steady | modulatedFlows | periodicSource | phaseTypeSize | markovLink | drops, withPhases(transient.SolvePeriodicSource)},
-		{"PollaczekKhinchine", queue.Exact, numerical, 0, steady | poissonFlows | anySizes, (*session).workload},
-		{"Workload", queue.Exact, numerical, markovFlows, steady | modulatedFlows | anySizes, (*session).workload},
-		{"WorkloadBound", queue.Bound, numerical, periodicSource | drops, steady | modulatedFlows | periodicFlows | thinnedClock | anySizes | drops, (*session).workload},
-		{"EmbeddedChain", queue.Exact, numerical, 0, steady | modulatedFlows | anySizes, withPhases(embedded.Solve)},
-		{"Reduced", queue.Approximate, reduced, markovFlows, anyQueue&^onOffFlows | averages, (*session).reduced},
-		{"PhaseTypeFit", queue.Approximate, fitted, generalSizes, modulatedFlows | scheduledFlows | anySizes | anyLink | anySpan | averages, (*session).phaseTypeFit},
+		{"QBD", queue.Exact, exact, 0, steady | modulatedFlows | phaseTypeSize | markovLink | drops, alone(qbd.Solve)},
+		{"Uniformization", queue.Exact, exact, 0, overTime | repeating | horizon, alone(transient.Solve)},
+		{"Resolvent", queue.Exact, exact, 0, overTime | randomSteps, alone(transient.Solve)},
+		{"EmbeddedChain", queue.Exact, exact, drops, steady | modulatedFlows | anySizes | drops, alone(embedded.Solve)},
+		{"Benes", queue.Exact, exact, periodicSource, steady | periodicFlows | generalSizes | drops, alone(benes.Solve)},
+		{"PeriodicChain", queue.Exact, exact, periodicSource, steady | modulatedFlows | periodicSource | phaseTypeSize | markovLink | drops, alone(transient.SolvePeriodicSource)},
+		{"PollaczekKhinchine", queue.Exact, exact, 0, steady | poissonFlows | anySizes | drops, alone(workload.Solve)},
+		{"Workload", queue.Exact, exact, markovFlows, steady | modulatedFlows | anySizes | drops, alone(workload.Solve)},
+		{"EmbeddedChain", queue.Exact, exact, 0, steady | modulatedFlows | anySizes, alone(embedded.Solve)},
 		{"Simulation", queue.Simulated, simulation, 0, anyQueue | averages, (*session).simulation},
-		{"Chydzinski", queue.Exact, meanWait, horizon, modulatedFlows | anySizes | drops | propagation | horizon | anyStart | averages, alone(meanWaitOverTime)},
-		{"Piecewise", queue.Approximate, lastResort, 0, anyFlows | anySizes | anyLink | repeating | horizon | anyStart | averages, (*session).piecewise},
+		{"Chydzinski", queue.Exact, meanWait, horizon, modulatedFlows | anySizes | drops | propagation | horizon | anyStart | averages, alone(embedded.SolveMeanWait)},
+		{"Chernoff", queue.Bound, rareBound, 0, lightTailed | scheduledFlows | scheduledLink | syncedLink | repeating | horizon | randomSteps | peak, alone(chernoff.Solve)},
+		{"ImportanceSampling", queue.Simulated, rareEstimate, 0, lightTailed, (*session).sampleByImportance},
+		{"Piecewise", queue.Approximate, longSchedule, 0, anyFlows | anySizes | anyLink | repeating | horizon | anyStart | averages, (*session).piecewise},
 		{"Ciucu", queue.Bound, throughputBound, 0, anyQueue | throughputShare | correlatedFlows, (*session).throughputBound},
 		{"Simulation", queue.Simulated, throughputSimulation, 0, anyQueue | throughputShare | correlatedFlows, (*session).throughputSimulation},
 		{"Replay", queue.Exact, replay, 0, anyQueue&^scheduledFlows | averages | throughputShare | correlatedFlows, (*session).replay},
@@ -97,18 +99,4 @@ func init() { // some methods analyse other models, and so refer to the table
 // alone adapts a method that needs nothing but its job.
 func alone(solve func(*job.Job) (*queue.Result, error)) solver {
 	return func(_ *session, j *job.Job) (*queue.Result, error) { return solve(j) }
-}
-
-// withPhases adapts a method that works on the joint chain of the flows.
-func withPhases(solve func(*job.Job, *phases.Arrivals) (*queue.Result, error)) solver {
-	return func(s *session, j *job.Job) (_ *queue.Result, err error) {
-		if s.arrivals == nil {
-			a, err := phases.Exact(j, transient.MaxPhases)
-			if err != nil {
-				return nil, err
-			}
-			s.arrivals = a
-		}
-		return solve(j, s.arrivals)
-	}
 }

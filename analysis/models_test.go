@@ -1,30 +1,21 @@
 package analysis_test
 
 import (
-	"math"
 	"testing"
 
 	"github.com/sojourn-operator/sojourn/analysis"
+	"github.com/sojourn-operator/sojourn/analysis/internal/testkit"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
-func constant(rate float64) queue.Process { return queue.Process{Constant: rate} }
-
-func twoState(first, second, stayFirst, staySecond float64) queue.Process {
-	return queue.Process{Markov: &queue.Markov{Rates: []float64{first, second}, Jumps: [][]float64{{0, 1 / stayFirst}, {1 / staySecond, 0}}}}
-}
-
-func steps(duration float64, repeat bool, rates ...float64) queue.Process {
-	s := &queue.Schedule{Repeat: repeat}
-	for _, rate := range rates {
-		s.Steps = append(s.Steps, queue.Step{Duration: duration, Rate: rate})
-	}
-	return queue.Process{Schedule: s}
-}
-
-func poisson(rate float64, size queue.Size) queue.Flow {
-	return queue.Flow{Count: 1, Rate: constant(rate), Size: size}
-}
+var (
+	constant = testkit.Constant
+	twoState = testkit.TwoState
+	steps    = testkit.Steps
+	poisson  = testkit.Poisson
+	near     = testkit.Near
+	jobFor   = testkit.Job
+)
 
 func cameras(count int, size queue.Size) queue.Flow {
 	return queue.Flow{Count: count, Rate: twoState(8e6/size.Mean(), 1e6/size.Mean(), 0.04, 0.16), Size: size}
@@ -55,11 +46,4 @@ func solve(t testing.TB, m *queue.Model, method string) *queue.Result {
 		t.Fatalf("answered by %s, want %s", r.Method.Name, method)
 	}
 	return r
-}
-
-func near(t testing.TB, what string, got, want, relative float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= relative*math.Abs(want)) {
-		t.Errorf("%s is %.9g, want %.9g within %g", what, got, want, relative)
-	}
 }

@@ -7,7 +7,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/sojourn-operator/sojourn/analysis"
@@ -168,26 +167,26 @@ func TestEveryModelIsAnsweredAndAgreesWithTheSimulator(t *testing.T) {
 	}
 	t.Log(methods)
 	for _, name := range []string{"QBD", "Uniformization", "Resolvent", "Workload", "EmbeddedChain", "Simulation"} {
-		if methods[name] == 0 && len(methods) > 3 {
+		if methods[name] == 0 {
 			t.Errorf("no model was answered by %s", name)
 		}
 	}
 }
 
-// agree compares two results. Of the hundreds of 99% intervals, a few must miss, so each is
-// stretched to the width that all of them keep together.
+// agree compares two results.
 func agree(t *testing.T, m *queue.Model, r, simulated *queue.Result) {
 	t.Helper()
-	const stretch = 1.7
-	bounded := strings.Contains(r.Method.Name, "Bound")
 	check := func(what string, got, want, allowed float64) {
 		t.Helper()
-		if difference := got - want; !(math.Abs(difference) <= allowed || bounded && difference > 0 || math.IsNaN(got) && math.IsNaN(want)) {
+		if !(math.Abs(got-want) <= allowed || math.IsNaN(got) && math.IsNaN(want)) {
 			t.Errorf("%s: %s is %.6g, but the simulator has %.6g ± %.2g", r.Method.Name, what, got, want, allowed)
 		}
 	}
 	for i, o := range m.Objectives {
 		p, s := r.Objectives[i], simulated.Objectives[i]
+		if s.AtMost {
+			s.Value, s.Error = s.Value/2, s.Value/2
+		}
 		check(fmt.Sprint("objective ", i), p.Value, s.Value, p.Error+stretch*s.Error+1e-9*p.Value)
 		if r.Timeline == nil || o.Metric == queue.MeanDelay || o.Metric == queue.LateDelivered {
 			continue

@@ -4,10 +4,8 @@ import (
 	"context"
 	"errors"
 	"iter"
-	"slices"
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
-	"github.com/sojourn-operator/sojourn/analysis/internal/phases"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
@@ -22,10 +20,8 @@ type session struct {
 	overBudget bool
 	// fatal is a failure that no other method can mend.
 	fatal error
-	// arrivals is the joint chain of the flows, once a method has built it.
-	arrivals *phases.Arrivals
-	// loose means that the answer is a bound that may overstate by much.
-	loose bool
+	// events is the length of a simulation.
+	events float64
 	// packets is the trace to replay.
 	packets iter.Seq2[float64, float64]
 }
@@ -34,12 +30,18 @@ type session struct {
 const sessionBudget = 2.5 * job.Work
 
 func newSession(ctx context.Context, m *queue.Model, options Options) *session {
-	return &session{Model: m, Options: options, ctx: ctx, limit: sessionBudget}
+	s := &session{Model: m, Options: options, ctx: ctx, limit: sessionBudget, events: usualEvents}
+	if s.Brief {
+		s.events, s.ObjectivesOnly = briefEvents, true
+	}
+	return s
 }
 
 // related returns a session for another model. Its caller books what it spends.
 func (s *session) related(m *queue.Model, options Options, limit float64) *session {
-	return &session{Model: m, Options: options, ctx: s.ctx, limit: limit}
+	other := newSession(s.ctx, m, options)
+	other.limit = limit
+	return other
 }
 
 // strictest returns the least positive limit on a probability, or 1.
@@ -61,8 +63,8 @@ const (
 	leastFloor                 = 1e-30
 )
 
-func (s *session) job(m *queue.Model) *job.Job {
-	j := &job.Job{Model: m, Context: s.ctx, Brief: s.Brief, Limit: min(job.Work, s.limit-s.spent), Tolerance: tolerance}
+func (s *session) job() *job.Job {
+	j := &job.Job{Model: s.Model, Context: s.ctx, Brief: s.Brief, Limit: min(job.Work, s.limit-s.spent), Tolerance: tolerance}
 	j.Meter, _ = s.ctx.Value(meterKey{}).(func(float64))
 	j.Floor = max(leastFloor, j.Tolerance*min(depth, s.strictest()))
 	if s.Brief {
@@ -75,19 +77,22 @@ func (s *session) job(m *queue.Model) *job.Job {
 // attemptCost is booked for each method tried, so that no search is free.
 const attemptCost = 1e5
 
-// first returns the answer of the first method, in any of the roles, that takes the model and fits
-// the budget. It returns nil if there is none.
-func (s *session) first(roles ...role) *queue.Result {
+// first returns the answer of the first method in a role that takes the model and fits the budget.
+// It returns nil if there is none.
+func (s *session) first(role role) *queue.Result {
 	has := featuresOf(s.Model)
 	for _, m := range methods {
-		if s.fatal != nil || !slices.Contains(roles, m.role) || !m.takes(has) {
+		if s.fatal != nil || m.role != role || !m.takes(has) {
 			continue
 		}
-		j := s.job(s.Model)
+		j := s.job()
 		r, err := m.solve(s, j)
 		s.spent += j.Spent + attemptCost
 		switch {
 		case err == nil:
+			for i := range r.Objectives {
+				r.Objectives[i].Method = r.Method
+			}
 			return r
 		case errors.Is(err, job.ErrBudget):
 			s.overBudget = true
@@ -96,13 +101,4 @@ func (s *session) first(roles ...role) *queue.Result {
 		}
 	}
 	return nil
-}
-
-func (s *session) anyObjective(test func(i int, o queue.Objective) bool) bool {
-	for i, o := range s.Objectives {
-		if test(i, o) {
-			return true
-		}
-	}
-	return false
 }

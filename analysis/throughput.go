@@ -1,14 +1,16 @@
 package analysis
 
 import (
+	"math"
+
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/throughput"
 	"github.com/sojourn-operator/sojourn/analysis/internal/sim"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
-// throughput answers a model whose one objective is on throughput: by a bound and, where the link's
-// drops keep that from meeting the limit, by simulation. Failing both, the bound is 1.
+// throughput answers a model whose one objective is on throughput: by a bound and, where that
+// does not meet the limit, by simulation. Failing both, the bound is 1.
 func (s *session) throughput() *queue.Result {
 	var bound *queue.Result
 	if s.Method != Simulation {
@@ -17,16 +19,27 @@ func (s *session) throughput() *queue.Result {
 	best := bound
 	if best == nil {
 		best = queue.NewResult(s.Model, queue.Method{Name: "Ciucu", Kind: queue.Bound})
-		best.Objectives[0].Value = 1
+		best.Objectives[0].Value, best.Objectives[0].AtMost, best.Objectives[0].Method = 1, true, best.Method
 	}
 	// A simulation draws the flows independently, so it answers for correlated ones only on request.
-	if best.Meets(s.Model) || bound != nil && s.Link.Lossless() || len(s.Flows) == 0 || s.spent >= s.limit || s.CorrelatedFlows && s.Method != Simulation {
+	if best.Meets(s.Model) || len(s.Flows) == 0 || s.spent >= s.limit || s.CorrelatedFlows && s.Method != Simulation {
 		return best
 	}
-	if r := s.first(throughputSimulation); r != nil && (bound == nil || r.Objectives[0].Value+r.Objectives[0].Error < bound.Objectives[0].Value) {
-		return r
+	r := s.first(throughputSimulation)
+	if r == nil {
+		return best
 	}
-	return best
+	simulated, proved := r.Objectives[0], best.Objectives[0]
+	if bound != nil && simulated.Undecided(s.Objectives[0]) && simulated.Value+simulated.Error >= proved.Value {
+		return best
+	}
+	if r.Objectives[0].Convergence = proved.Convergence; math.IsNaN(simulated.GuaranteedRate) {
+		r.Objectives[0].GuaranteedRate = proved.GuaranteedRate
+	}
+	if bound != nil {
+		r.Method = bound.Method.With(r.Method)
+	}
+	return r
 }
 
 func (s *session) throughputBound(j *job.Job) (*queue.Result, error) {
@@ -35,7 +48,7 @@ func (s *session) throughputBound(j *job.Job) (*queue.Result, error) {
 
 func (s *session) throughputSimulation(j *job.Job) (r *queue.Result, err error) {
 	r = queue.NewResult(j.Model, queue.Method{Name: "Simulation", Kind: queue.Simulated})
-	r.Objectives[0], err = sim.Throughput(j, j.Objectives[0], sim.Options{Events: 2 * s.events()})
+	r.Objectives[0], err = sim.Throughput(j, j.Objectives[0], sim.Options{Events: 2 * s.events})
 	return r, err
 }
 
@@ -54,7 +67,10 @@ func (s *session) lossWithin(o queue.Objective) float64 {
 		return 1
 	}
 	window := s.related(&m, Options{Brief: true}, job.Work/4)
-	r := window.first(shortcut, numerical, reduced)
+	r := window.first(shortcut)
+	if r == nil {
+		r = window.first(exact)
+	}
 	s.spent += window.spent
 	// From an empty queue, steady traffic loses no more than in the long run.
 	if m.Horizon = 0; r == nil && m.Span().Regime == queue.LongRun && !startsOutOfBalance(&m) {

@@ -56,7 +56,6 @@ func TestHeadroomHoldsForEveryKindOfModel(t *testing.T) {
 	stepped := queue.Process{Schedule: &queue.Schedule{Steps: []queue.Step{{Duration: 0.2, Rate: 900}, {Duration: 0.1, Rate: 400}}}}
 	for name, m := range map[string]queue.Model{
 		"fixed sizes":    {Link: constant(1000), Flows: []queue.Flow{bursty(queue.Fixed(1))}, Objectives: late},
-		"a bound":        {Link: constant(2000), Flows: []queue.Flow{bursty(queue.Fixed(1)), {Count: 1, Period: 0.01, Size: queue.Fixed(0.1)}}, Objectives: late},
 		"periodic":       {Link: constant(1000), Flows: []queue.Flow{poisson(300), {Count: 1, Period: 0.01, Size: queue.Exponential(1)}}, Objectives: late},
 		"scheduled link": {Link: queue.Link{Rate: stepped}, Flows: []queue.Flow{poisson(300)}, Objectives: peak},
 		"throughput":     {Link: constant(1000), Flows: []queue.Flow{poisson(400), poisson(900)}, Objectives: []queue.Objective{{Metric: queue.Throughput, Rate: 250, Within: 20, Limit: 1e-3}}},
@@ -67,6 +66,36 @@ func TestHeadroomHoldsForEveryKindOfModel(t *testing.T) {
 			if slower.Link.Rate = m.Link.Rate.Scaled(h.LinkScale * factor); analyze(t, &slower).Meets(&m) != want {
 				t.Errorf("%s: at %g times the link scale of %g, meeting is not %v", name, factor, h.LinkScale, want)
 			}
+		}
+	}
+}
+
+// The manual promises that the objectives hold at a simulated headroom, with between a third and all of the limit used.
+func TestSimulatedHeadroomAgreesWithTheVerdict(t *testing.T) {
+	for _, limit := range []float64{1e-3, 1e-9} {
+		m := &queue.Model{
+			Link: constant(2000), Flows: []queue.Flow{bursty(queue.Fixed(1)), {Count: 1, Period: 0.01, Size: queue.Fixed(0.1)}},
+			Objectives: []queue.Objective{{Flow: queue.AllFlows, Delay: 0.05, Limit: limit}},
+		}
+		h, slower, busier := headroom(t, m), *m, *m
+		slower.Link.Rate, busier.Flows = m.Link.Rate.Scaled(h.LinkScale), []queue.Flow{m.Flows[0].Scaled(h.TrafficScale), m.Flows[1].Scaled(h.TrafficScale)}
+		for _, scaled := range []*queue.Model{&slower, &busier} {
+			if r := analyze(t, scaled); !r.Meets(m) || r.Objectives[0].Value < limit/3 {
+				t.Errorf("at %+v, the value is %g for a limit of %g", h, r.Objectives[0].Value, limit)
+			}
+		}
+	}
+}
+
+func TestARecommendedBufferHoldsAt1e9(t *testing.T) {
+	m := &queue.Model{
+		Link: constant(1000), Flows: []queue.Flow{bursty(queue.Size{{Weight: 0.5, Mean: 0.4}, {Weight: 0.5, Mean: 1.6}}), {Count: 1, Period: 0.01, Size: queue.Fixed(0.1)}},
+		Objectives: []queue.Objective{{Metric: queue.LateDelivered, Flow: 1, Delay: 0.1, Limit: 1e-9}},
+	}
+	a := must(advice.RecommendDrop(t.Context(), m, advice.DropOptions{MaxBuffer: 1000}))
+	for more, want := range map[int]bool{0: true, 3: false} {
+		if m.Link.Buffer = a.Buffer + more; a.Result == nil || analyze(t, m).Meets(m) != want {
+			t.Errorf("with %d more than a buffer of %d, meeting is not %v", more, a.Buffer, want)
 		}
 	}
 }

@@ -77,13 +77,49 @@ func RecommendDrop(ctx context.Context, m *queue.Model, options DropOptions) (Dr
 		s.refine(buffer)
 	}
 
-	slices.SortStableFunc(s.found, func(a, b policy) int { return cmp.Compare(s.try(a).Loss, s.try(b).Loss) })
+	slices.SortStableFunc(s.found, s.compareLoss)
 	for _, p := range s.found[:min(len(s.found), 8)] {
 		if r := s.analyze(s.with(p), false); r != nil && r.Meets(m) {
+			s.resolveLoss(p, r)
 			return DropAdvice{Result: r, Buffer: p.buffer, Drop: p.drop}, nil
 		}
 	}
 	return DropAdvice{Conflict: s.conflict(buffer), CutShort: s.isOver()}, s.err
+}
+
+// compareLoss orders two policies by loss. Where that was not solved for, the one with more room loses less.
+func (s *dropSearch) compareLoss(a, b policy) int {
+	if first, second := s.try(a), s.try(b); first.Method.Kind == queue.Exact && second.Method.Kind == queue.Exact {
+		return cmp.Compare(first.Loss, second.Loss)
+	}
+	room := func(p policy) float64 {
+		link, room := queue.Link{Buffer: p.buffer, Drop: p.drop}, float64(p.buffer)
+		for n := p.buffer - 1; n >= 0 && link.DropChance(n) > 0; n-- {
+			room -= link.DropChance(n)
+		}
+		return room
+	}
+	return cmp.Compare(room(b), room(a))
+}
+
+// leastSeenLoss is about the least that a plain simulation of bursty traffic measures well.
+const leastSeenLoss = 1e-4
+
+// resolveLoss finds a loss that is too rare for the simulation behind a result, as if it were an objective.
+func (s *dropSearch) resolveLoss(p policy, r *queue.Result) {
+	if r.Method.Kind == queue.Exact || r.Loss >= leastSeenLoss {
+		return
+	}
+	m, limit := s.with(p), leastSeenLoss
+	for _, o := range m.Objectives {
+		if o.Metric != queue.MeanDelay && o.Limit > 0 {
+			limit = min(limit, o.Limit)
+		}
+	}
+	m.Objectives = []queue.Objective{{Metric: queue.Loss, Flow: queue.AllFlows, Limit: limit}}
+	if rare := s.analyze(m, true); rare != nil && (!rare.Objectives[0].AtMost || rare.Objectives[0].Value < limit) {
+		r.Loss = rare.Objectives[0].Value
+	}
 }
 
 func (s *dropSearch) with(p policy) *queue.Model {
@@ -165,7 +201,7 @@ func (s *dropSearch) loosest(member func(float64) policy, strict, loose float64)
 	// The margin covers the difference between a brief analysis and a full one.
 	at := func(x float64) float64 { return s.excess(member(x), s.binding) + 2e-5 }
 	if bracket := roots.Between(at, strict, loose); bracket.AtGood <= 0 && bracket.AtBad > 0 {
-		bracket.Narrow(at, 1e-4*math.Abs(loose-strict))
+		s.narrow(bracket, at, 1e-4*math.Abs(loose-strict))
 	}
 }
 

@@ -12,7 +12,7 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
-// Headroom gives factors to 0.1%, rounded to the safe side. A factor is NaN if none from 1e-6 to
+// Headroom gives factors to 0.1%, or to the error of a simulation, rounded to the safe side. A factor is NaN if none from 1e-6 to
 // 1e6 helps, if none breaks an objective, or if the search was cut short.
 type Headroom struct {
 	// LinkScale is the least factor on every link rate that meets every objective.
@@ -51,8 +51,11 @@ func FindHeadroom(ctx context.Context, m *queue.Model, method analysis.Method, r
 // strain returns the logarithm of the greatest factor on the load that meets every objective.
 func (s *search) strain(m *queue.Model, result *queue.Result, apply func(*queue.Model, float64)) float64 {
 	const (
-		farthest = 13.8
-		width    = 7e-4
+		// farthest is a factor of a million, and width with rounding makes the documented 0.1%.
+		farthest, width = 13.8, 7e-4
+		// A search starts with firstStep, and goes at most approach of the way to saturation at a time. It
+		// aims overshoot past the limit, with a step up to growth times the last. These affect speed alone.
+		firstStep, approach, overshoot, growth = 0.04, 0.8, 1.03, 5
 		// margin covers the difference between a brief analysis and a full one.
 		margin = 1e-4
 	)
@@ -71,14 +74,14 @@ func (s *search) strain(m *queue.Model, result *queue.Result, apply func(*queue.
 		saturation = -math.Log(m.Utilization())
 	}
 	x, y := 0.0, excess(m, result, nil)
-	direction, step := 1.0, 0.04
+	direction, step := 1.0, firstStep
 	if y > 0 {
 		direction, step = -1, max(step, 0.1-saturation)
 	}
 	for math.Abs(x) < farthest && !cutShort {
 		next := x + direction*step
 		if direction > 0 && saturation-x > width {
-			next = min(next, x+0.8*(saturation-x))
+			next = min(next, x+approach*(saturation-x))
 		}
 		next = max(-farthest, min(next, farthest))
 		atNext := at(next)
@@ -87,7 +90,7 @@ func (s *search) strain(m *queue.Model, result *queue.Result, apply func(*queue.
 			if y > 0 {
 				bracket = roots.Bracket{Good: next, Bad: x, AtGood: atNext, AtBad: y}
 			}
-			if good := bracket.Narrow(at, width).Good; !cutShort && s.err == nil {
+			if good := s.narrow(bracket, at, width).Good; !cutShort && s.err == nil {
 				if good >= 0 {
 					return max(0, good-margin)
 				}
@@ -97,8 +100,8 @@ func (s *search) strain(m *queue.Model, result *queue.Result, apply func(*queue.
 		}
 		// Step a little past where the last two points say that the limit lies.
 		taken := math.Abs(next - x)
-		if step = 1.03*taken*atNext/(y-atNext) + width/2; !(step > 0 && step < 5*max(taken, math.Abs(next))) {
-			step = 5 * max(taken, math.Abs(next)/2)
+		if step = overshoot*taken*atNext/(y-atNext) + width/2; !(step > 0 && step < growth*max(taken, math.Abs(next))) {
+			step = growth * max(taken, math.Abs(next)/2)
 		}
 		x, y = next, atNext
 	}

@@ -10,10 +10,11 @@ import (
 
 	"github.com/sojourn-operator/sojourn/analysis"
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
+	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/roots"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
-// searchBudget is the work that the analyses of one search may take together.
+// searchBudget is the work that the analyses of one search may take together: five that each use all theirs.
 const searchBudget = 5 * job.Work
 
 // A search runs brief analyses until one fails or the budget is spent.
@@ -21,6 +22,8 @@ type search struct {
 	ctx    context.Context
 	method analysis.Method
 	spent  float64
+	// noise is the logarithm of the relative error of the last analysis, if that was simulated.
+	noise float64
 	// err is a failure that ends the search.
 	err error
 }
@@ -41,8 +44,28 @@ func (s *search) analyze(m *queue.Model, brief bool) *queue.Result {
 		return nil
 	}
 	s.spent += r.Work
+	if !brief {
+		return r
+	}
+	// The verdict on what a search finds draws other samples. So that it agrees, a second error is kept in hand.
+	s.noise = 0
+	for i, o := range m.Objectives {
+		if p := &r.Objectives[i]; p.Method.Kind >= queue.Simulated && !p.AtMost && p.Error > 0 {
+			if p.Error *= 2; p.Held(o)+2*p.Error > o.Limit {
+				s.noise = max(s.noise, math.Log1p(p.Error/2/p.Held(o)))
+			}
+		}
+	}
 	return r
 }
+
+// narrow shrinks a bracket of excess to a width, or until its good end is within the noise of the limit.
+func (s *search) narrow(b roots.Bracket, excess func(float64) float64, width float64) roots.Bracket {
+	return b.NarrowUntil(excess, width, func(b roots.Bracket) bool { return b.AtGood > -min(s.noise, mostNoise) })
+}
+
+// mostNoise is the error at which a brief analysis of a rare event stops.
+const mostNoise = 0.25
 
 // excess returns the logarithm of the largest ratio of value to limit among the chosen objectives:
 // at most zero if they are all met. Nil chooses all.

@@ -51,8 +51,10 @@ type timeScales struct {
 	noise, swing float64
 	// relaxation is the memory of the rates, and cycle the time in which each rate is seen once.
 	relaxation, cycle float64
-	period            float64
-	periodicSources   int
+	// episode is how long a state of the rates lasts that is too rare to be seen.
+	episode         float64
+	period          float64
+	periodicSources int
 }
 
 func scalesOf(m *queue.Model, horizon float64) timeScales {
@@ -76,6 +78,7 @@ func scalesOf(m *queue.Model, horizon float64) timeScales {
 			s.events += 2 * count / (o.MeanOn + o.MeanOff)
 			s.swing += 2 * count * on * (1 - on) * math.Pow(o.PeakRate*mean, 2) * memory
 			s.relaxation, s.cycle = max(s.relaxation, memory, 1/o.PeakRate), max(s.cycle, (o.MeanOn+o.MeanOff)/count)
+			s.episode = max(s.episode, memory/coincidence(count, min(on, 1-on)), 1/o.PeakRate)
 		default:
 			s.noise += rate * mean * mean
 			s.addProcess(f.Rate, count, mean)
@@ -117,7 +120,18 @@ func (s *timeScales) addProcess(p queue.Process, count, size float64) {
 	}
 	if variance := p.Variance(); variance > 0 && swing > 0 {
 		s.swing, s.relaxation = s.swing+count*size*size*swing, max(s.relaxation, swing/variance/2)
+		s.episode = max(s.episode, swing/variance/2/coincidence(count, slices.Min(law)))
 	}
+}
+
+// seenChance is one at which a run of usual length sees a state of the rates.
+const seenChance = 1e-3
+
+// coincidence returns how many of some sources must be in an unusual state at once for that to go unseen.
+// The first of them to leave ends it, so it lasts that many times less than one source's stay (Aldous 1989,
+// "Probability Approximations via the Poisson Clumping Heuristic").
+func coincidence(sources, rarest float64) float64 {
+	return max(1, min(sources, math.Log(seenChance)/math.Log(rarest)))
 }
 
 // memory returns the time in which the queue forgets where it started, by the diffusion approximation.
@@ -182,7 +196,7 @@ func newPlan(j *job.Job, span queue.Span, events float64) (*plan, error) {
 	p.events, p.independent, p.looks = runs*each, runs, runs
 	// Between periodic sources the phases never change, so a run is one look however long it is.
 	if frozen := s.periodicSources > 1 || s.periodicSources == 1 && span.Regime == queue.Periodic; !frozen {
-		apart := 2 * max(memory, s.relaxation, s.cycle)
+		apart := 2 * max(memory, s.episode, s.cycle)
 		if span.Regime != queue.LongRun {
 			apart = max(apart, slowestStep(j.Model))
 		}

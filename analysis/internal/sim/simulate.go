@@ -116,6 +116,9 @@ func summarize(m *queue.Model, method queue.Method, tallies []*tally, delays []h
 	return r, total
 }
 
+// skew is set by the coverage that make accuracy measures.
+const skew = 4
+
 // halfWidth returns the 99% half-width of a ratio of sums over independent batches. Late packets come
 // in clusters, and an estimate from few of them is skewed, for which the second term allows.
 func halfWidth(tallies []*tally, i int, o queue.Objective, value, lowerSum float64) float64 {
@@ -133,17 +136,17 @@ func halfWidth(tallies []*tally, i int, o queue.Objective, value, lowerSum float
 	if deviation == 0 || rarer <= 0 {
 		return 0
 	}
-	return distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.995)*deviation + 6*deviation*deviation/rarer
+	return distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.995)*deviation + skew*deviation*deviation/rarer
 }
 
-// widen makes an interval allow for what the runs may never have come across. With nothing seen, it
-// spans from zero to that chance.
+// widen makes an interval allow for what the runs may never have come across. With nothing seen,
+// that chance is all that can be said.
 func widen(p *queue.Prediction, o queue.Objective, chance float64) {
 	chance = min(chance, 1)
 	switch {
 	case o.Metric == queue.MeanDelay:
 	case p.Value == 0:
-		p.Value, p.Error = chance/2, chance/2
+		p.Value, p.Error, p.AtMost = chance, 0, true
 	default:
 		p.Value = min(p.Value, 1)
 		p.Error = min(1, max(p.Error, chance-min(p.Value, 1-p.Value)))

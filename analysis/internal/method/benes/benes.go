@@ -12,7 +12,6 @@ import (
 	"slices"
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
-	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/periodic"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/sizes"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/summary"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
@@ -38,7 +37,7 @@ func Solve(j *job.Job) (*queue.Result, error) {
 		return nil, err
 	}
 	// A packet finds the other sources as an observer at a random instant would.
-	all, others := periodic.NewSources(count, slots), periodic.NewSources(count-1, slots)
+	all, others := newSources(count, slots), newSources(count-1, slots)
 	var dropped float64
 	for n := range count {
 		if j.Link.DropChance(n) > 0 {

@@ -16,16 +16,16 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/phases"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/sizes"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/ctmc"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/dense"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/kernel"
-	"github.com/sojourn-operator/sojourn/analysis/internal/phases"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
-// MaxPhases is the most phases that fit the budget.
-const MaxPhases = 160
+// maxPhases is the most phases that fit the budget.
+const maxPhases = 160
 
 // A chain is the arrivals during one service, counted at the ticks of a Poisson clock.
 type chain struct {
@@ -55,9 +55,6 @@ func newChain(j *job.Job, a *phases.Arrivals) (*chain, error) {
 	}
 	if !sameSize && !sameClass || j.Link.Rate.Constant == 0 || floats.Sum(weights) == 0 {
 		return nil, job.ErrUnsupported
-	}
-	if a.Size() > MaxPhases {
-		return nil, job.ErrBudget
 	}
 	c := &chain{job: j, arrivals: a, phases: a.Size(), rates: a.Total(nil), time: sizes.Mix(times, weights)}
 	c.rate, c.stay = a.Uniformized()

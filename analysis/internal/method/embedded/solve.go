@@ -6,12 +6,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/phases"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/sizes"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/summary"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/dense"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/kernel"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/poisson"
-	"github.com/sojourn-operator/sojourn/analysis/internal/phases"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
@@ -24,7 +24,11 @@ type view struct {
 }
 
 // Solve answers a stable model in the long run, on a constant link.
-func Solve(j *job.Job, a *phases.Arrivals) (*queue.Result, error) {
+func Solve(j *job.Job) (*queue.Result, error) {
+	a, err := phases.Exact(j, maxPhases)
+	if err != nil {
+		return nil, err
+	}
 	c, err := newChain(j, a)
 	if err != nil {
 		return nil, err

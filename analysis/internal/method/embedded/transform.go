@@ -8,9 +8,10 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/phases"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/dense"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/poisson"
-	"github.com/sojourn-operator/sojourn/analysis/internal/phases"
+	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
 // A transform evaluates Chydzinski's Theorem 1: the Laplace transform of the mean work present at
@@ -179,8 +180,23 @@ func (t *transform) invert(time float64) (value, average float64, err error) {
 	return max(0, value), max(0, average), nil
 }
 
-// MeanWait returns the mean work present at each instant, and its average until the last.
-func MeanWait(j *job.Job, a *phases.Arrivals, instants []float64) (values []float64, average float64, err error) {
+// SolveMeanWait gives the mean wait over the model's horizon, and at each instant of its timeline.
+func SolveMeanWait(j *job.Job) (*queue.Result, error) {
+	a, err := phases.Exact(j, maxPhases)
+	if err != nil {
+		return nil, err
+	}
+	r := queue.NewResult(j.Model, queue.Method{Name: "Chydzinski", Note: "the mean wait is from Chydzinski's transform"})
+	r.Timeline = &queue.Timeline{}
+	r.Timeline.At, _ = j.Instants()
+	if r.Timeline.MeanWait, r.MeanWait, err = meanWait(j, a, r.Timeline.At); err == nil && math.IsNaN(r.MeanWait) {
+		err = job.ErrUnsupported
+	}
+	return r, err
+}
+
+// meanWait returns the mean work present at each instant, and its average until the last.
+func meanWait(j *job.Job, a *phases.Arrivals, instants []float64) (values []float64, average float64, err error) {
 	c, err := newChain(j, a)
 	if err != nil {
 		return nil, 0, err

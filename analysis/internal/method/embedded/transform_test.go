@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/phases"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/qbd"
-	"github.com/sojourn-operator/sojourn/analysis/internal/phases"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
@@ -15,7 +15,7 @@ func TestTheoremTwoMatchesTheStationarySolvers(t *testing.T) {
 	hyper := queue.Size{{Weight: 0.25, Mean: 0.25, Stages: 1}, {Weight: 0.75, Mean: 1.25, Stages: 1}}
 	for _, c := range []struct {
 		size  queue.Size
-		solve func(*job.Job, *phases.Arrivals) (*queue.Result, error)
+		solve func(*job.Job) (*queue.Result, error)
 	}{{hyper, qbd.Solve}, {hyper, Solve}, {queue.Fixed(1), Solve}} {
 		j := &job.Job{Context: t.Context(), Limit: job.Work, Floor: 1e-18, Model: &queue.Model{
 			Link: queue.Link{Rate: queue.Process{Constant: 1}, Drop: queue.Drop{Points: []queue.DropPoint{{QueueLength: 16}, {QueueLength: 32, Probability: 1}}}},
@@ -30,9 +30,9 @@ func TestTheoremTwoMatchesTheStationarySolvers(t *testing.T) {
 				t.Fatal(err)
 			}
 		}
-		a, err := phases.Exact(j, MaxPhases)
+		a, err := phases.Exact(j, maxPhases)
 		check(err)
-		want, err := c.solve(j, a)
+		want, err := c.solve(j)
 		check(err)
 		chain, err := newChain(j, a)
 		check(err)

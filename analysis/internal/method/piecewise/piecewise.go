@@ -10,7 +10,6 @@
 package piecewise
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"sort"
@@ -26,6 +25,7 @@ type Solver func(*queue.Model) (*queue.Result, error)
 const (
 	// maxPieces is five times the steps that one schedule may have.
 	maxPieces = 50000
+	pieceCost = 1e5
 	// fluidSlices is the number of parts in which a moving backlog is sampled.
 	fluidSlices = 256
 )
@@ -34,25 +34,59 @@ const (
 type sum struct{ upper, lower float64 }
 
 func (s *sum) add(value, weight float64) {
-	if weight > 0 && !math.IsNaN(value) {
+	if weight > 0 {
 		s.upper, s.lower = s.upper+weight*value, s.lower+weight
 	}
 }
 
 func (s sum) value() float64 { return s.upper / s.lower }
 
+// An objectiveSum keeps apart the steps that have only an upper bound. The steps' errors are added
+// outright, since simulations of different steps share their random numbers.
+type objectiveSum struct {
+	value, err, bound sum
+	// top is the most that any one step may come to, and topAtMost whether that is only a bound.
+	top       float64
+	topAtMost bool
+}
+
+func (s *objectiveSum) add(p queue.Prediction, weight float64) {
+	if p.Value+p.Error > s.top {
+		s.top, s.topAtMost = p.Value+p.Error, p.AtMost
+	}
+	var bound float64
+	if p.AtMost {
+		p.Value, bound = 0, p.Value
+	}
+	s.value.add(p.Value, weight)
+	s.err.add(p.Error, weight)
+	s.bound.add(bound, weight)
+}
+
+func (s *objectiveSum) fill(p *queue.Prediction, o queue.Objective) {
+	weight := max(s.value.lower, math.SmallestNonzeroFloat64)
+	p.Value, p.Error = s.value.upper/weight, (s.err.upper+s.bound.upper)/weight
+	if p.AtMost = s.bound.upper > s.value.upper; p.AtMost {
+		p.Value, p.Error = p.Value+p.Error, 0
+	}
+	if o.Peak {
+		p.Error, p.AtMost = max(p.Error, s.top-p.Peak), s.topAtMost
+	}
+}
+
 type walk struct {
 	*job.Job
 	solve  Solver
-	known  map[string]*queue.Result
+	steps  map[string]*step
 	clocks map[*queue.Schedule]*clock.Clock
 	// backlog is the work present beyond what the long run of the step would hold.
 	backlog float64
 
-	result                     *queue.Result
-	instants                   []float64
-	packets, wait              sum
-	objectives, delays, losses []sum // the last of delays and losses is of all flows
+	result         *queue.Result
+	instants       []float64
+	packets, wait  sum
+	objectives     []objectiveSum
+	delays, losses []sum // the last of each is of all flows
 }
 
 // Solve answers a model over its horizon or period, given a way to answer the long run.
@@ -61,12 +95,15 @@ func Solve(j *job.Job, solve Solver) (*queue.Result, error) {
 	if span.Regime != queue.Transient && span.Regime != queue.Periodic || math.IsInf(span.Length, 1) {
 		return nil, job.ErrUnsupported
 	}
-	w := &walk{Job: j, solve: solve, known: map[string]*queue.Result{}, clocks: map[*queue.Schedule]*clock.Clock{}}
+	w := &walk{Job: j, solve: solve, steps: map[string]*step{}, clocks: map[*queue.Schedule]*clock.Clock{}}
 	// A schedule that repeats very often stays in the model of each piece.
 	for _, s := range append(j.Schedules(), j.Link.Rate.Schedule) {
 		if s != nil && (!s.Repeat || span.Length/s.Length()*float64(len(s.Steps)) <= maxPieces) {
 			w.clocks[s] = clock.New(s)
 		}
+	}
+	if err := w.solveSteps(span.Length); err != nil {
+		return nil, err
 	}
 	passes := 2 // the first finds the backlog that one period leaves to the next
 	if span.Regime == queue.Transient {
@@ -87,8 +124,8 @@ func Solve(j *job.Job, solve Solver) (*queue.Result, error) {
 	for f := range r.Flows {
 		r.Flows[f].MeanDelay, r.Flows[f].Loss = w.delays[f].value(), w.losses[f].value()
 	}
-	for i, s := range w.objectives {
-		r.Objectives[i].Value = s.upper / max(s.lower, math.SmallestNonzeroFloat64)
+	for i, o := range j.Objectives {
+		w.objectives[i].fill(&r.Objectives[i], o)
 	}
 	return r, nil
 }
@@ -100,7 +137,7 @@ func (w *walk) reset() {
 	})
 	w.instants, _ = w.Instants()
 	w.result.Timeline = &queue.Timeline{At: w.instants}
-	w.packets, w.wait, w.objectives = sum{}, sum{}, make([]sum, len(w.Objectives))
+	w.packets, w.wait, w.objectives = sum{}, sum{}, make([]objectiveSum, len(w.Objectives))
 	w.delays, w.losses = make([]sum, len(w.Flows)+1), make([]sum, len(w.Flows)+1)
 }
 
@@ -134,7 +171,7 @@ func (w *walk) freeze(now, end float64) (*queue.Model, float64) {
 }
 
 func (w *walk) cross(m *queue.Model, now, end float64) error {
-	if err := w.Spend(1e5); err != nil {
+	if err := w.Spend(pieceCost); err != nil {
 		return err
 	}
 	_, offered := m.OfferedWork()
@@ -154,10 +191,7 @@ func (w *walk) cross(m *queue.Model, now, end float64) error {
 		// The fluid has no noise, so while it drains nothing is taken to be better than the long run.
 		var floor *queue.Result
 		if target == 0 {
-			var err error
-			if floor, err = w.longRun(m); err != nil {
-				return err
-			}
+			floor = w.steps[keyOf(m)].result
 		}
 		for i := range fluidSlices {
 			from, to := moving*float64(i)/fluidSlices, moving*float64(i+1)/fluidSlices
@@ -168,11 +202,8 @@ func (w *walk) cross(m *queue.Model, now, end float64) error {
 		}
 	}
 	w.backlog = target
-	r, err := w.longRun(m)
-	if err == nil {
-		w.add(m, r, now+moving, end)
-	}
-	return err
+	w.add(m, w.steps[keyOf(m)].result, now+moving, end)
+	return nil
 }
 
 // fillLevel returns the length at which the link admits no more than a fraction of its arrivals.
@@ -182,21 +213,6 @@ func fillLevel(link *queue.Link, fraction float64) float64 {
 		return math.Inf(1)
 	}
 	return float64(sort.Search(most, func(n int) bool { chance := link.DropChance(n); return chance > 0 && 1-chance <= fraction }))
-}
-
-func (w *walk) longRun(m *queue.Model) (*queue.Result, error) {
-	key := fmt.Sprint(m.Link.Rate.Constant)
-	for _, f := range m.Flows {
-		key += fmt.Sprint(" ", f.Rate.Constant)
-	}
-	if w.known[key] == nil {
-		r, err := w.solve(m)
-		if err != nil {
-			return nil, err
-		}
-		w.known[key] = r
-	}
-	return w.known[key], nil
 }
 
 // fluid returns what packets see behind a backlog, at a time.
@@ -219,10 +235,9 @@ func (w *walk) fluid(m *queue.Model, floor *queue.Result, t, backlog, size float
 		case o.Metric == queue.Late || o.Metric == queue.Loss:
 			value = r.Loss
 		}
-		if floor != nil && !floor.Overloaded && floor.Objectives[i].Value > value {
-			value = floor.Objectives[i].Value
+		if r.Objectives[i].Value = value; floor != nil && !floor.Overloaded && floor.Objectives[i].Value > value {
+			r.Objectives[i] = floor.Objectives[i]
 		}
-		r.Objectives[i].Value = value
 	}
 	return r
 }
@@ -246,6 +261,9 @@ func (w *walk) timeToClear(m *queue.Model, t, work float64) float64 {
 // add counts a result as holding for an interval.
 func (w *walk) add(m *queue.Model, r *queue.Result, from, to float64) {
 	length, all := to-from, len(m.Flows)
+	if r.Method.Name != "" {
+		w.result.Method = w.result.Method.With(queue.Method{Name: r.Method.Name})
+	}
 	w.packets.add(r.MeanQueueLength, length)
 	w.wait.add(r.MeanWait, length)
 	offered, delivered := make([]float64, all+1), make([]float64, all+1)
@@ -254,10 +272,14 @@ func (w *walk) add(m *queue.Model, r *queue.Result, from, to float64) {
 		if packets == 0 {
 			continue
 		}
+		through := packets * (1 - r.Flows[f].Loss)
+		if math.IsNaN(through) { // a brief result may have the objectives alone
+			through = packets
+		}
 		for _, k := range [...]int{f, all} {
-			offered[k], delivered[k] = offered[k]+packets, delivered[k]+packets*(1-r.Flows[f].Loss)
+			offered[k], delivered[k] = offered[k]+packets, delivered[k]+through
 			w.losses[k].add(r.Flows[f].Loss, packets)
-			w.delays[k].add(r.Flows[f].MeanDelay, packets*(1-r.Flows[f].Loss))
+			w.delays[k].add(r.Flows[f].MeanDelay, through)
 		}
 	}
 	t, reached := w.result.Timeline, 0
@@ -270,14 +292,12 @@ func (w *walk) add(m *queue.Model, r *queue.Result, from, to float64) {
 			flow = all
 		}
 		switch o.Metric {
-		case queue.Throughput:
-			continue
 		case queue.Backlog:
-			w.objectives[i].add(value, length)
+			w.objectives[i].add(r.Objectives[i], length)
 		case queue.Late, queue.Loss:
-			w.objectives[i].add(value, offered[flow])
+			w.objectives[i].add(r.Objectives[i], offered[flow])
 		default:
-			w.objectives[i].add(value, delivered[flow])
+			w.objectives[i].add(r.Objectives[i], delivered[flow])
 		}
 		p.Timeline = append(p.Timeline, slices.Repeat([]float64{value}, reached)...)
 		if !(value <= p.Peak) {

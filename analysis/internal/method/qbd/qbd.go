@@ -15,13 +15,17 @@ import (
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/birthdeath"
-	"github.com/sojourn-operator/sojourn/analysis/internal/phases"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/phases"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
 // Solve answers a stable model in the long run, for Poisson and Markov flows with one phase-type
 // size, on a constant or Markov link.
-func Solve(j *job.Job, a *phases.Arrivals) (*queue.Result, error) {
+func Solve(j *job.Job) (*queue.Result, error) {
+	a, err := phases.Exact(j, birthdeath.MaxPhases)
+	if err != nil {
+		return nil, err
+	}
 	size := j.Flows[0].Size
 	link, rates := birthdeath.LinkChain(j.Model)
 	if a.Size()*link.Size()*birthdeath.Stages(size) > birthdeath.MaxPhases {

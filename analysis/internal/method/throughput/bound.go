@@ -88,6 +88,7 @@ func Solve(j *job.Job, lost float64) (*queue.Result, error) {
 
 	p.setWindow(o.Within)
 	prediction.Value = p.bound(o.Rate * o.Within)
+	prediction.AtMost = prediction.Value > 0
 	if j.Brief {
 		return r, nil
 	}

@@ -13,8 +13,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/cumulant"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/sizes"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
@@ -27,23 +28,6 @@ func (e envelope) plus(other envelope, weight float64) envelope {
 }
 
 func (e envelope) at(t float64) float64 { return e.burst + e.slope*t }
-
-// excess returns E[exp(θS)] - 1 for a size S.
-func excess(size queue.Size, theta float64) float64 {
-	var sum float64
-	for _, c := range size {
-		k := float64(c.Stages)
-		switch {
-		case c.Stages == 0:
-			sum += c.Weight * math.Expm1(theta*c.Mean)
-		case theta*c.Mean >= k:
-			return math.Inf(1)
-		default:
-			sum += c.Weight * math.Expm1(-k*math.Log1p(-theta*c.Mean/k))
-		}
-	}
-	return sum
-}
 
 // A process gives the envelopes of a flow's work, or of the link's service, within a window.
 type process struct {
@@ -113,7 +97,7 @@ func (p *process) envelope(theta float64) envelope {
 	if p.flow == nil {
 		return p.ofRate(theta)
 	}
-	gain := (1 - p.flow.Bypass) * excess(p.flow.Size, theta)
+	gain := (1 - p.flow.Bypass) * sizes.Excess(p.flow.Size, theta)
 	if math.IsInf(gain, 1) {
 		return envelope{0, gain}
 	}
@@ -147,44 +131,10 @@ func (p *process) ofRate(gain float64) envelope {
 	return envelope{-gain * p.below, gain * p.low}
 }
 
-// dominant returns the envelope from the dominant eigenvalue of Q + gain*diag(rates), by Noda's
-// iteration. Any positive vector h gives a valid slope, the largest of (Mh)/h, and a valid burst,
-// so stopping early costs tightness only.
+// dominant returns the envelope from the dominant eigenvalue of Q + gain*diag(rates).
 func (p *process) dominant(gain float64) envelope {
 	markov := p.rate.Markov
-	n := len(markov.Rates)
-	h := slices.Repeat([]float64{1}, n)
-	bounds := func(h []float64) (low, high float64) {
-		low, high = math.Inf(1), math.Inf(-1)
-		for i, row := range markov.Jumps {
-			growth := gain * markov.Rates[i]
-			for k, jump := range row {
-				growth += jump * (h[k] - h[i]) / h[i]
-			}
-			low, high = min(low, growth), max(high, growth)
-		}
-		return low, high
-	}
-	low, slope := bounds(h)
-	system := mat.NewDense(n, n, nil)
-	for range 25 {
-		if slope-low <= 1e-9*math.Abs(slope) {
-			break
-		}
-		for i, row := range markov.Jumps {
-			floats.ScaleTo(system.RawRowView(i), -1, row)
-			system.Set(i, i, slope+1e-10*(slope-low)-gain*markov.Rates[i]+floats.Sum(row))
-		}
-		var solved mat.VecDense
-		_ = solved.SolveVec(system, mat.NewVecDense(n, h)) // near singularity is the point; the result is checked below
-		next := solved.RawVector().Data
-		floats.Scale(1/floats.Max(next), next)
-		nextLow, nextSlope := bounds(next)
-		if !(floats.Min(next) > 1e-200 && nextSlope < slope) {
-			break
-		}
-		h, low, slope = next, nextLow, nextSlope
-	}
+	h, slope := new(cumulant.Calculator).Eigenvector(markov.Jumps, markov.Rates, gain)
 	if p.reversible { // the matrix is then similar to a symmetric one, whose norm is its eigenvalue
 		return envelope{0, slope}
 	}

@@ -8,9 +8,9 @@ import (
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/birthdeath"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/phases"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/ctmc"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/poisson"
-	"github.com/sojourn-operator/sojourn/analysis/internal/phases"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
@@ -68,7 +68,11 @@ func (r *run) addPacket() error {
 
 // SolvePeriodicSource answers, in the long run, one periodic source beside Poisson and Markov flows
 // with one phase-type size. The chain embedded at the periodic arrivals is Jurdi's (M+D)/M/1 chain.
-func SolvePeriodicSource(j *job.Job, a *phases.Arrivals) (*queue.Result, error) {
+func SolvePeriodicSource(j *job.Job) (*queue.Result, error) {
+	a, err := phases.Exact(j, maxPhases)
+	if err != nil {
+		return nil, err
+	}
 	r, err := newRun(j, a)
 	if err != nil {
 		return nil, err

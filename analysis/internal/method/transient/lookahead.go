@@ -9,9 +9,9 @@ import (
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/birthdeath"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/phases"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/summary"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/roots"
-	"github.com/sojourn-operator/sojourn/analysis/internal/phases"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 

@@ -8,14 +8,14 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/birthdeath"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/clock"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/phases"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/summary"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/ctmc"
-	"github.com/sojourn-operator/sojourn/analysis/internal/phases"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
-// MaxPhases is the most phases that a sweep takes.
-const MaxPhases = 5000
+// maxPhases is the most phases that a sweep takes.
+const maxPhases = 5000
 
 // A piece is a time in which no schedule changes.
 type piece struct {
@@ -56,7 +56,7 @@ type run struct {
 func newRun(j *job.Job, a *phases.Arrivals) (*run, error) {
 	size := j.Flows[0].Size
 	link, rates := birthdeath.LinkChain(j.Model)
-	if a.Size()*link.Size()*birthdeath.Stages(size) > MaxPhases || a.Size()*link.Size()*len(size)*len(size) > 1<<20 {
+	if a.Size()*link.Size()*birthdeath.Stages(size) > maxPhases || a.Size()*link.Size()*len(size)*len(size) > 1<<20 {
 		return nil, job.ErrBudget
 	}
 	r := &run{job: j, arrivals: a, size: size, server: birthdeath.NewServer(link, rates, size), time: &birthdeath.Law{}}
@@ -96,7 +96,11 @@ func (r *run) watch() {
 
 // Solve answers a model over its horizon, over one period of its schedules, or over steps of
 // random length, for Poisson, Markov and scheduled flows with one phase-type size.
-func Solve(j *job.Job, a *phases.Arrivals) (*queue.Result, error) {
+func Solve(j *job.Job) (*queue.Result, error) {
+	a, err := phases.Exact(j, maxPhases)
+	if err != nil {
+		return nil, err
+	}
 	r, err := newRun(j, a)
 	if err != nil {
 		return nil, err

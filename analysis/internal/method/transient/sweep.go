@@ -18,6 +18,7 @@ import (
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/birthdeath"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/drops"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/ctmc"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/dense"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/kernel"
@@ -95,7 +96,7 @@ func (st *stretch) layOut(stride int) {
 
 func newSweeper(j *job.Job, start *birthdeath.Law) (*sweeper, error) {
 	empty := func() *birthdeath.Law { return &birthdeath.Law{Phases: start.Phases} }
-	s := &sweeper{job: j, law: empty(), integral: empty(), next: empty(), end: empty(), dropFrom: birthdeath.FirstDrop(&j.Link)}
+	s := &sweeper{job: j, law: empty(), integral: empty(), next: empty(), end: empty(), dropFrom: drops.First(&j.Link)}
 	return s, s.reset(start)
 }
 

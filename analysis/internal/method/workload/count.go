@@ -7,24 +7,19 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
-	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/sizes"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/dense"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/kernel"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/poisson"
-	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
 // countTails returns, by class, the chances of finding more than 0, 1, ... packets, up to most or
-// until they are negligible, when every packet stays a further time.
+// until they are negligible.
 //
 // In a FIFO queue there are more than q packets exactly when one that is still there has seen q
 // arrivals since its own. So the answer is the rate of packets that stay past each tick, times the
 // chance of q arrivals in that many ticks.
-func (l *ladder) countTails(most int, further float64) ([][]float64, error) {
+func (l *ladder) countTails(most int) ([][]float64, error) {
 	tails := make([][]float64, len(l.views))
-	if l.streams == nil {
-		return tails, nil
-	}
 	n, total := l.arrivals.Size(), l.arrivals.Total(nil)
 	// Past this many ticks, more than most packets have surely come.
 	enough := (float64(most) + 12*math.Sqrt(float64(most)) + 60) * l.rate / slices.Min(total)
@@ -34,16 +29,9 @@ func (l *ladder) countTails(most int, further float64) ([][]float64, error) {
 	}
 	owns := make([][]float64, len(l.streams))
 	ownTails := make([][]float64, len(l.streams))
-	extra, err := sizes.Ticks(queue.Fixed(further), l.rate, l.job.Cut())
-	if err != nil {
-		return nil, err
-	}
 	ticks := 0
 	for i, s := range l.streams {
-		owns[i] = make([]float64, len(s.ticks)+len(extra))
-		for k, chance := range extra {
-			kernel.Axpy(owns[i][k:], chance, s.ticks)
-		}
+		owns[i] = s.ticks
 		ownTails[i], ticks = poisson.TailSums(owns[i]), max(ticks, len(waiting)/n+len(owns[i]))
 	}
 	width := min(most+1, ticks)

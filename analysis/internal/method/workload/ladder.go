@@ -16,10 +16,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/phases"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/sizes"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/ctmc"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/dense"
-	"github.com/sojourn-operator/sojourn/analysis/internal/phases"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
@@ -80,9 +80,6 @@ func newLadder(j *job.Job, a *phases.Arrivals, linkRate float64) (*ladder, error
 		}
 		l.streams, terms = append(l.streams, s), max(terms, len(s.ticks))
 		times, weights = append(times, s.time), append(weights, floats.Sum(scales)*mean)
-	}
-	if l.streams == nil {
-		return l, nil
 	}
 	l.time = sizes.Mix(times, weights)
 	if err := job.Hold(4 * float64(terms) * float64(n*n)); err != nil {

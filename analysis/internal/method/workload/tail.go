@@ -51,10 +51,6 @@ func (t *tail) of(class int) func(float64) float64 {
 
 // tails solves the renewal equation on a fine grid and on one with twice its step.
 func (l *ladder) tails() (fine, coarse *tail, err error) {
-	if l.streams == nil {
-		none := &tail{step: 1, means: make([]float64, len(l.views))}
-		return none, none, nil
-	}
 	n, longest := float64(l.arrivals.Size()), sizes.Longest(l.time, l.job.Cut()*1e3)
 	var step, cells float64
 	fineness := finest

@@ -1,8 +1,8 @@
 package birthdeath
 
 import (
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/phases"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/summary"
-	"github.com/sojourn-operator/sojourn/analysis/internal/phases"
 )
 
 // MaxPhases is the largest block whose stationary law fits the budget.

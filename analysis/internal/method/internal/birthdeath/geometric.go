@@ -7,11 +7,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/drops"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/phases"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/summary"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/ctmc"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/dense"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/poisson"
-	"github.com/sojourn-operator/sojourn/analysis/internal/phases"
 )
 
 // geometric answers from the law π₀Rⁿ without listing its levels, of which there may be millions.
@@ -31,7 +32,7 @@ type geometric struct {
 
 // isGeometric reports whether the solution has that form, and is cheaper to use in it.
 func (s *Solution) isGeometric(c *Clearing) bool {
-	if s.pivot != 0 || len(s.up) != 1 || s.reachLevel == 0 || s.reachLevel > float64(FirstDrop(s.g.Link)) {
+	if s.pivot != 0 || len(s.up) != 1 || s.reachLevel == 0 || s.reachLevel > float64(drops.First(s.g.Link)) {
 		return false
 	}
 	n, levels := s.g.Size(), s.reachLevel/2

@@ -3,6 +3,7 @@ package birthdeath
 import (
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/drops"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/kernel"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
@@ -119,7 +120,7 @@ func (l *Law) Seen(shape []float64) *Law {
 
 // Admit takes from the law the arrivals that the link drops, and returns their mass.
 func (l *Law) Admit(link *queue.Link) (dropped float64) {
-	for n := max(l.Low, FirstDrop(link)); n < l.High; n++ {
+	for n := max(l.Low, drops.First(link)); n < l.High; n++ {
 		chance := link.DropChance(n)
 		for p := range l.Phases {
 			mass := &l.Data[l.Index(p, n)]
@@ -131,19 +132,7 @@ func (l *Law) Admit(link *queue.Link) (dropped float64) {
 }
 
 // Endless stands for a level that is never reached.
-const Endless = 1 << 50
-
-// FirstDrop returns a level below which the link drops nothing.
-func FirstDrop(link *queue.Link) int {
-	first := Endless
-	if link.Buffer > 0 {
-		first = link.Buffer
-	}
-	if len(link.Drop.Points) > 0 {
-		first = min(first, link.Drop.Points[0].QueueLength)
-	}
-	return first
-}
+const Endless = drops.Never
 
 // Trim narrows the window to the levels that hold more than cut, and returns the mass removed.
 func (l *Law) Trim(cut float64) (removed float64) {

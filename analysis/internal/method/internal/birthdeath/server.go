@@ -6,8 +6,8 @@ package birthdeath
 import (
 	"slices"
 
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/phases"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/ctmc"
-	"github.com/sojourn-operator/sojourn/analysis/internal/phases"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 

@@ -72,8 +72,8 @@ func (a *Arrivals) Uniformized() (rate float64, stay []ctmc.Jump) {
 	return rate, stay
 }
 
-// Pool is the Markov sources that are alike, over all flows.
-type Pool struct {
+// A pool is the Markov sources that are alike, over all flows.
+type pool struct {
 	Markov *queue.Markov
 	Size   queue.Size
 	Count  int
@@ -82,16 +82,15 @@ type Pool struct {
 	Offered float64
 }
 
-// Sort puts the flows into classes, except for the Markov ones, which it returns in pools to be
-// added with [Arrivals.Join].
-func Sort(m *queue.Model) (*Arrivals, []Pool) {
+// classify puts the flows into classes, except for the Markov ones, which it returns in pools.
+func classify(m *queue.Model) (*Arrivals, []pool) {
 	a := &Arrivals{
 		Chain:   Chain{Start: []float64{1}},
 		Classes: []Class{Steady: {Shape: []float64{1}}},
 		ClassOf: make([]int, len(m.Flows)),
 		Scale:   make([]float64, len(m.Flows)),
 	}
-	var pools []Pool
+	var pools []pool
 	for f, flow := range m.Flows {
 		a.Scale[f] = float64(flow.Count) * (1 - flow.Bypass)
 		switch markov := flow.Rate.Markov; {
@@ -105,11 +104,11 @@ func Sort(m *queue.Model) (*Arrivals, []Pool) {
 		case slices.Min(markov.Rates) == slices.Max(markov.Rates):
 			a.Scale[f] *= markov.Rates[0]
 		default:
-			i := slices.IndexFunc(pools, func(p Pool) bool {
+			i := slices.IndexFunc(pools, func(p pool) bool {
 				return p.Offered == 1-flow.Bypass && slices.Equal(p.Size, flow.Size) && reflect.DeepEqual(p.Markov, markov)
 			})
 			if i < 0 {
-				i, pools = len(pools), append(pools, Pool{Markov: markov, Size: flow.Size, Offered: 1 - flow.Bypass})
+				i, pools = len(pools), append(pools, pool{Markov: markov, Size: flow.Size, Offered: 1 - flow.Bypass})
 			}
 			pools[i].Count += flow.Count
 			pools[i].Flows = append(pools[i].Flows, f)
@@ -118,36 +117,33 @@ func Sort(m *queue.Model) (*Arrivals, []Pool) {
 	return a, pools
 }
 
-// Join takes the product with an independent chain, in whose phases one source of pools[i] sends
-// rates[i] on average.
-func (a *Arrivals) Join(other Chain, pools []Pool, rates [][]float64) {
+// join takes the product with a pool's chain, in whose phases one source sends the given rates on average.
+func (a *Arrivals) join(other Chain, flows []int, rates []float64) {
 	before, n := ctmc.Ones(a.Size()), other.Size()
 	a.Jumps = append(ctmc.Outer(a.Jumps, n), ctmc.Inner(other.Jumps, n, before)...)
 	a.Start = ctmc.Kronecker(a.Start, other.Start)
 	for c := range a.Classes {
 		a.Classes[c].Shape = ctmc.Kronecker(a.Classes[c].Shape, ctmc.Ones(n))
 	}
-	for i, pool := range pools {
-		for _, f := range pool.Flows {
-			a.ClassOf[f] = len(a.Classes)
-		}
-		a.Classes = append(a.Classes, Class{Shape: ctmc.Kronecker(before, rates[i])})
+	for _, f := range flows {
+		a.ClassOf[f] = len(a.Classes)
 	}
+	a.Classes = append(a.Classes, Class{Shape: ctmc.Kronecker(before, rates)})
 }
 
 // Exact returns the chain that counts the sources in each state, if it has at most limit phases.
 func Exact(j *job.Job, limit int) (*Arrivals, error) {
-	a, pools := Sort(j.Model)
+	a, pools := classify(j.Model)
 	for _, pool := range pools {
-		if err := a.joinExactly(j, pool, limit); err != nil {
+		if err := a.add(j, pool, limit); err != nil {
 			return nil, err
 		}
 	}
 	return a, nil
 }
 
-// joinExactly takes the product with the chain that counts a pool's sources in each state.
-func (a *Arrivals) joinExactly(j *job.Job, pool Pool, limit int) error {
+// add takes the product with the chain that counts a pool's sources in each state.
+func (a *Arrivals) add(j *job.Job, pool pool, limit int) error {
 	source := Relevant(j.Model, pool.Markov)
 	var chain Chain
 	var rates []float64
@@ -162,7 +158,7 @@ func (a *Arrivals) joinExactly(j *job.Job, pool Pool, limit int) error {
 	if chain.Size()*a.Size() > limit {
 		return job.ErrBudget
 	}
-	a.Join(chain, []Pool{pool}, [][]float64{rates})
+	a.join(chain, pool.Flows, rates)
 	return nil
 }
 

@@ -1,20 +1,18 @@
-// Package periodic has the closed forms for periodic traffic.
-package periodic
+package benes
 
 import "math"
 
-// Sources is the N*D/D/1 queue: Count sources with independent uniform phases each bring one
+// sources is the N*D/D/1 queue: Count sources with independent uniform phases each bring one
 // packet every Slots service times. Count must not exceed Slots.
-type Sources struct {
+type sources struct {
 	Count int
 	Slots float64
 
 	logChoose []float64
 }
 
-// NewSources returns the queue.
-func NewSources(count int, slots float64) *Sources {
-	s := &Sources{Count: count, Slots: max(slots, float64(count)), logChoose: make([]float64, count+1)}
+func newSources(count int, slots float64) *sources {
+	s := &sources{Count: count, Slots: max(slots, float64(count)), logChoose: make([]float64, count+1)}
 	for n := 1; n <= count; n++ {
 		s.logChoose[n] = s.logChoose[n-1] + math.Log(float64(count-n+1)/float64(n))
 	}
@@ -23,7 +21,7 @@ func NewSources(count int, slots float64) *Sources {
 
 // Tail returns the chance of more than x service times of work at a random instant, by Beneš's
 // formula: the sum over x < n ≤ N of C(N,n) pⁿ (1-p)^(N-n) (D-N+x)/(D-n+x), with p = (n-x)/D.
-func (s *Sources) Tail(x float64) float64 {
+func (s *sources) Tail(x float64) float64 {
 	count := float64(s.Count)
 	switch {
 	case x < 0:
@@ -47,7 +45,7 @@ func (s *Sources) Tail(x float64) float64 {
 }
 
 // Mean returns the mean work, in service times: half the sum over k of N!/((N-k)! D^k).
-func (s *Sources) Mean() float64 {
+func (s *sources) Mean() float64 {
 	sum, term := 0.0, 1.0
 	for left := s.Count; left > 0 && term > 1e-20; left-- {
 		term *= float64(left) / s.Slots
