@@ -202,7 +202,7 @@ type QueueProfileSpec struct {
 // +kubebuilder:printcolumn:name="Ready",type=string,JSONPath=`.status.conditions[?(@.type=="Ready")].status`
 // +kubebuilder:printcolumn:name="Within-Budget",type=string,JSONPath=`.status.conditions[?(@.type=="WithinBudget")].status`
 // +kubebuilder:printcolumn:name="Worst",type=string,JSONPath=`.status.worstObjective.name`
-// +kubebuilder:printcolumn:name="Predicted",type=number,JSONPath=`.status.worstObjective.predicted`
+// +kubebuilder:printcolumn:name="Predicted",type=string,JSONPath=`.status.worstObjective.display`
 // +kubebuilder:printcolumn:name="Limit",type=number,JSONPath=`.status.worstObjective.limit`
 // +kubebuilder:printcolumn:name="Utilization",type=number,JSONPath=`.status.utilization`
 // +kubebuilder:printcolumn:name="Headroom",type=number,JSONPath=`.status.headroom.trafficScale`,description="The greatest factor on every traffic rate that meets every objective"

@@ -79,6 +79,10 @@ type WorstObjective struct {
 	// predicted is the value that is held to the limit: the peak under over: Peak.
 	// +optional
 	Predicted *float64 `json:"predicted,omitempty"`
+	// display is predicted as text, after "<=" if it is only an upper bound.
+	// +optional
+	// +kubebuilder:validation:MaxLength=32
+	Display string `json:"display,omitempty"`
 	// limit is the objective's limit.
 	Limit float64 `json:"limit"`
 }
@@ -94,6 +98,12 @@ type ObjectiveStatus struct {
 	// error is a bound on the error of predicted, or its 99% half-width if simulated.
 	// +optional
 	Error *float64 `json:"error,omitempty"`
+	// upperBound means that predicted is only an upper bound: the truth may be anything below it.
+	// +optional
+	UpperBound bool `json:"upperBound,omitempty"`
+	// method says how predicted was obtained.
+	// +optional
+	Method *MethodStatus `json:"method,omitempty"`
 	// limit is the objective's limit, in the unit of predicted.
 	Limit float64 `json:"limit"`
 	// met is whether predicted + error is at most limit; peak + error under over: Peak.
@@ -168,8 +178,8 @@ type Timeline struct {
 	MeanWaitSeconds []float64 `json:"meanWaitSeconds,omitempty"`
 }
 
-// Headroom gives factors to 0.1%, rounded to the safe side. One is absent where no factor helps,
-// or where no factor breaks an objective.
+// Headroom gives factors to 0.1%, or to the error of a simulation, rounded to the safe side. One is
+// absent where no factor helps, or where no factor breaks an objective.
 // +structType=atomic
 type Headroom struct {
 	// linkScale is the least factor on every link rate that meets every objective.
@@ -209,6 +219,9 @@ type ObjectiveOutcome struct {
 	// predicted is a probability, or seconds for meanDelay.
 	// +optional
 	Predicted *float64 `json:"predicted,omitempty"`
+	// upperBound means that predicted is only an upper bound.
+	// +optional
+	UpperBound bool `json:"upperBound,omitempty"`
 	// met is whether the objective holds.
 	Met bool `json:"met"`
 }

@@ -484,6 +484,11 @@ func (in *ObjectiveStatus) DeepCopyInto(out *ObjectiveStatus) {
 		*out = new(float64)
 		**out = **in
 	}
+	if in.Method != nil {
+		in, out := &in.Method, &out.Method
+		*out = new(MethodStatus)
+		**out = **in
+	}
 	if in.Peak != nil {
 		in, out := &in.Peak, &out.Peak
 		*out = new(float64)

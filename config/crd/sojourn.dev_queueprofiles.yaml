@@ -28,9 +28,9 @@ spec:
     - jsonPath: .status.worstObjective.name
       name: Worst
       type: string
-    - jsonPath: .status.worstObjective.predicted
+    - jsonPath: .status.worstObjective.display
       name: Predicted
-      type: number
+      type: string
     - jsonPath: .status.worstObjective.limit
       name: Limit
       type: number
@@ -1070,6 +1070,33 @@ spec:
                       description: 'met is whether predicted + error is at most limit;
                         peak + error under over: Peak.'
                       type: boolean
+                    method:
+                      description: method says how predicted was obtained.
+                      properties:
+                        kind:
+                          description: 'kind is the weakest kind of method used: Exact,
+                            Approximate, Bound or Simulated.'
+                          enum:
+                          - Exact
+                          - Approximate
+                          - Bound
+                          - Simulated
+                          type: string
+                        name:
+                          description: name is the method's name; several are joined
+                            with "+".
+                          maxLength: 128
+                          type: string
+                        note:
+                          description: note says what the method assumed or left out,
+                            when there is something to say.
+                          maxLength: 1024
+                          type: string
+                      required:
+                      - kind
+                      - name
+                      type: object
+                      x-kubernetes-map-type: atomic
                     name:
                       description: name is the objective's name.
                       maxLength: 63
@@ -1093,6 +1120,10 @@ spec:
                       maxItems: 200
                       type: array
                       x-kubernetes-list-type: atomic
+                    upperBound:
+                      description: 'upperBound means that predicted is only an upper
+                        bound: the truth may be anything below it.'
+                      type: boolean
                   required:
                   - limit
                   - met
@@ -1179,6 +1210,10 @@ spec:
                           description: predicted is a probability, or seconds for
                             meanDelay.
                           type: number
+                        upperBound:
+                          description: upperBound means that predicted is only an
+                            upper bound.
+                          type: boolean
                       required:
                       - met
                       - name
@@ -1238,6 +1273,11 @@ spec:
                 description: worstObjective is the objective nearest to its limit,
                   or furthest past it.
                 properties:
+                  display:
+                    description: display is predicted as text, after "<=" if it is
+                      only an upper bound.
+                    maxLength: 32
+                    type: string
                   limit:
                     description: limit is the objective's limit.
                     type: number

@@ -1,5 +1,6 @@
-// Package conformance holds statuses to values that were computed independently, from closed forms
-// and from plain truncated Markov chains solved with SciPy.
+// Package conformance holds statuses to values that were computed independently, from closed forms,
+// from plain truncated Markov chains solved with SciPy, and by brute-force simulation. The everyday mixes
+// have no values: each must get a verdict and headroom.
 package conformance
 
 import (
@@ -29,6 +30,7 @@ type Case struct {
 
 type expectation struct {
 	Equals          json.RawMessage
+	OneOf           []json.RawMessage
 	Value, Min, Max *float64
 	Rel, Abs        float64
 }
@@ -95,6 +97,9 @@ func Lookup(node json.RawMessage, path string) json.RawMessage {
 func (e expectation) holds(got json.RawMessage) bool {
 	if e.Equals != nil {
 		return string(got) == string(e.Equals)
+	}
+	if e.OneOf != nil {
+		return slices.ContainsFunc(e.OneOf, func(one json.RawMessage) bool { return string(got) == string(one) })
 	}
 	value, err := strconv.ParseFloat(string(got), 64)
 	return err == nil && (e.Value == nil || math.Abs(value-*e.Value) <= e.Rel*math.Abs(*e.Value)+e.Abs) &&

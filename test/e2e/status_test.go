@@ -49,6 +49,9 @@ func TestConformanceCasesReachStatus(t *testing.T) {
 	must(t, err)
 	s := newSpace(t)
 	for _, c := range cases {
+		if strings.HasPrefix(c.Name, "everyday/") { // they take the same way to status as the verdicts, which have values to check
+			continue
+		}
 		t.Run(c.Name, func(t *testing.T) {
 			s, name := space{t, s.name}, c.Name[strings.Index(c.Name, "/")+1:]
 			if output, err := s.try(c.Manifest, "apply", "-f", "-"); err != nil && c.IsBad() {

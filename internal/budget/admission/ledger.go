@@ -127,7 +127,9 @@ func (l *Ledger) Judge(ctx context.Context, counts Counts) (Verdict, error) {
 	if err != nil {
 		return Unanalysable(err), nil
 	}
-	prediction, err := l.Predict(ctx, q)
+	verdictOnly := *q
+	verdictOnly.ObjectivesOnly = true
+	prediction, err := l.Predict(ctx, &verdictOnly)
 	if ctx.Err() != nil {
 		return Verdict{}, ctx.Err()
 	}

@@ -54,7 +54,7 @@ func (p *Prediction) recommendedDrop(a advice.DropAdvice) *v1alpha1.RecommendedD
 	}
 	for i, o := range p.Model.Objectives {
 		v := a.Result.Objectives[i]
-		status.Objectives = append(status.Objectives, v1alpha1.ObjectiveOutcome{Name: p.ObjectiveNames[i], Predicted: number(v.Value), Met: v.Meets(o)})
+		status.Objectives = append(status.Objectives, v1alpha1.ObjectiveOutcome{Name: p.ObjectiveNames[i], Predicted: number(v.Value), UpperBound: v.AtMost, Met: v.Meets(o)})
 	}
 	return status
 }

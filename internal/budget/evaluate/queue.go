@@ -31,7 +31,7 @@ func queuePath(part queue.Part) *field.Path { return field.NewPath("spec", strin
 // Predict analyses a queue.
 func Predict(ctx context.Context, q *resolve.Queue) (_ *Prediction, err error) {
 	defer guard(&err, queuePath)
-	result, err := analysis.Analyze(ctx, &q.Model, analysis.Options{Method: q.Method})
+	result, err := analysis.Analyze(ctx, &q.Model, analysis.Options{Method: q.Method, ObjectivesOnly: q.ObjectivesOnly})
 	return &Prediction{Queue: q, Result: result}, err
 }
 
@@ -57,18 +57,23 @@ func (p *Prediction) Status() v1alpha1.QueueProfileStatus {
 		v := r.Objectives[i]
 		objective := v1alpha1.ObjectiveStatus{
 			Name: p.ObjectiveNames[i], Predicted: number(v.Value), Limit: units.Round(o.Limit, digits), Met: v.Meets(o),
+			UpperBound: v.AtMost, Method: methodStatus(queue.Method{Name: v.Method.Name, Kind: v.Method.Kind}),
 			Peak: number(v.Peak), PeakAtSeconds: number(v.PeakAt), Timeline: numbers(v.Timeline),
 			GuaranteedRate: number(v.GuaranteedRate), ConvergenceSeconds: number(v.Convergence),
 		}
 		// An approximation's own error is not known for one model, and zero would claim too much.
-		if objective.Predicted != nil && (r.Method.Kind != queue.Approximate || v.Error > 0.01*v.Value) {
+		if objective.Predicted != nil && !(v.AtMost && v.Error == 0) && (v.Method.Kind != queue.Approximate || v.Error > 0.01*v.Value) {
 			objective.Error = number(units.Round(v.Error, 3))
 		}
 		status.Objectives = append(status.Objectives, objective)
 	}
 	if i := p.worst(); i >= 0 {
-		status.WorstObjective = &v1alpha1.WorstObjective{
-			Name: p.ObjectiveNames[i], Predicted: number(r.Objectives[i].Held(p.Model.Objectives[i])), Limit: status.Objectives[i].Limit,
+		v := r.Objectives[i]
+		worst := &v1alpha1.WorstObjective{Name: p.ObjectiveNames[i], Predicted: number(v.Held(p.Model.Objectives[i])), Limit: status.Objectives[i].Limit}
+		if status.WorstObjective = worst; v.AtMost && worst.Predicted != nil {
+			worst.Display = units.FormatBound(*worst.Predicted + v.Error)
+		} else if worst.Predicted != nil {
+			worst.Display = strconv.FormatFloat(*worst.Predicted, 'g', -1, 64)
 		}
 	}
 	offered, total := p.Model.OfferedWork()
@@ -145,10 +150,10 @@ func (p *Prediction) describe(i int) string {
 	switch {
 	case number(v.Held(o)) == nil:
 		value = "unbounded"
+	case v.AtMost:
+		value = units.FormatBound(v.Held(o) + v.Error)
 	case v.Undecided(o):
 		value += " ± " + format(v.Error)
-	case p.Result.Method.Kind == queue.Bound || o.Metric == queue.Throughput && v.Error == 0:
-		value = "at most " + value
 	}
 	return fmt.Sprintf("objective %q is predicted at %s, and its limit is %s", p.ObjectiveNames[i], value, format(o.Limit))
 }

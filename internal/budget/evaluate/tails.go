@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sojourn-operator/sojourn/analysis"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 	"github.com/sojourn-operator/sojourn/internal/budget/resolve"
 )
@@ -44,9 +45,8 @@ func (p *Prediction) Tails(ctx context.Context) []Tail {
 	if tails == nil {
 		tails = []Tail{{Flow: queue.AllFlows, Metric: queue.Late}}
 	}
-	// The model's own objectives stay, since their limits have a say in the method.
 	probed := *p.Queue
-	probed.Model.Objectives = slices.Clone(p.Model.Objectives)
+	probed.Model.Objectives = nil
 	for i := range tails {
 		for k := range points + 1 {
 			delay := reach * float64(k) / points
@@ -58,13 +58,49 @@ func (p *Prediction) Tails(ctx context.Context) []Tail {
 	if err != nil {
 		return nil
 	}
-	values := again.Result.Objectives[len(p.Model.Objectives):]
+	values := again.Result.Objectives
 	for i := range tails {
-		for _, v := range values[i*(points+1):][:points+1] {
-			tails[i].Late = append(tails[i].Late, v.Value)
-		}
+		p.trace(ctx, &tails[i], values[i*(points+1):][:points+1])
 	}
 	return tails
+}
+
+// rareStride is how many points apart a curve is followed where each takes an analysis of its own.
+const rareStride = 4
+
+// trace gives a tail the values that are known well. Past those that a simulation saw, it asks the methods for
+// rare events. The curve ends where there is only a bound.
+func (p *Prediction) trace(ctx context.Context, tail *Tail, values []queue.Prediction) {
+	delays, m := tail.Delays, p.Model
+	probe := queue.Objective{Metric: tail.Metric, Flow: tail.Flow, Limit: 1e-6}
+	for _, o := range m.Objectives {
+		if o.Metric == tail.Metric && o.Flow == tail.Flow && o.Limit > 0 {
+			probe.Limit = min(probe.Limit, o.Limit)
+		}
+	}
+	tail.Delays = nil
+	for k, v := range values {
+		if seen := !v.AtMost && (v.Method.Kind != queue.Simulated || v.Error < v.Value); !seen && p.packets == nil && p.Method == analysis.Auto && m.Span().Regime == queue.LongRun {
+			if k%rareStride != 0 {
+				continue
+			}
+			probe.Delay = delays[k]
+			m.Objectives = []queue.Objective{probe}
+			if err := Recovered(func() error {
+				r, err := analysis.Analyze(ctx, &m, analysis.Options{Brief: true})
+				if err == nil {
+					v = r.Objectives[0]
+				}
+				return err
+			}); err != nil {
+				return
+			}
+		}
+		if v.AtMost {
+			return
+		}
+		tail.Delays, tail.Late = append(tail.Delays, delays[k]), append(tail.Late, v.Value)
+	}
 }
 
 func (p *Prediction) repeat(ctx context.Context, q *resolve.Queue) (*Prediction, error) {

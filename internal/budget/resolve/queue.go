@@ -23,6 +23,8 @@ type Queue struct {
 	FlowNames      []string
 	ObjectiveNames []string
 	Link           Link
+	// ObjectivesOnly asks for the verdict, and not for the figures beside it.
+	ObjectivesOnly bool
 }
 
 // defaultMaxBuffer bounds a recommended buffer when neither the spec nor the link does.

@@ -160,3 +160,17 @@ func FormatDuration(seconds float64, digits int) string {
 	}
 	return plain(seconds*1e9, digits) + "ns"
 }
+
+// FormatBound writes a probability that is only an upper bound, rounded up to two digits: <= 4.1e-3.
+func FormatBound(x float64) string {
+	mantissa, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', 5, 64), "e")
+	digits, _ := strconv.ParseFloat(mantissa, 64) // both parts were just written
+	power, _ := strconv.Atoi(exponent)
+	if digits = math.Ceil(digits*10-1e-9) / 10; digits == 10 {
+		digits, power = 1, power+1
+	}
+	if power >= -2 {
+		return fmt.Sprintf("<= %.2g", digits*math.Pow10(power))
+	}
+	return fmt.Sprintf("<= %ge%d", digits, power)
+}

@@ -91,3 +91,11 @@ func FuzzDuration(f *testing.F) {
 		}
 	})
 }
+
+func TestABoundIsRoundedUp(t *testing.T) {
+	for x, want := range map[float64]string{4e-3: "<= 4e-3", 4.001e-3: "<= 4.1e-3", 9.95e-10: "<= 1e-9", 0.0123: "<= 0.013", 0.29: "<= 0.29", 1: "<= 1"} {
+		if got := FormatBound(x); got != want {
+			t.Errorf("%g: got %q, want %q", x, got, want)
+		}
+	}
+}

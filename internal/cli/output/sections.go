@@ -162,7 +162,7 @@ func (s *section) describeQueue(profile *v1alpha1.QueueProfile) {
 	if s.Verdict = "within budget"; !s.Good {
 		s.Verdict = "OVER BUDGET (" + meta.FindStatusCondition(status.Conditions, v1alpha1.ConditionWithinBudget).Reason + ")"
 	}
-	objectives := [][]string{{"OBJECTIVE", "MET", "PREDICTED", "LIMIT", "ERROR", "PEAK", "MEASURES"}}
+	objectives := [][]string{{"OBJECTIVE", "MET", "PREDICTED", "LIMIT", "ERROR", "PEAK", "METHOD", "MEASURES"}}
 	for i, o := range status.Objectives[:min(len(status.Objectives), len(profile.Spec.Objectives))] {
 		spec, format, met := &profile.Spec.Objectives[i], figure, "NO"
 		if spec.MeanDelay != "" {
@@ -175,7 +175,14 @@ func (s *section) describeQueue(profile *v1alpha1.QueueProfile) {
 		if o.Peak != nil {
 			peak = format(o.Peak) + " at " + seconds(o.PeakAtSeconds)
 		}
-		objectives = append(objectives, []string{o.Name, met, format(o.Predicted), format(&o.Limit), figure(o.Error), peak, goal(spec)})
+		predicted, by := format(o.Predicted), absent
+		if o.UpperBound && o.Predicted != nil {
+			predicted = units.FormatBound(*o.Predicted)
+		}
+		if o.Method != nil {
+			by = o.Method.Name
+		}
+		objectives = append(objectives, []string{o.Name, met, predicted, format(&o.Limit), figure(o.Error), peak, by, goal(spec)})
 		if o.GuaranteedRate != nil {
 			s.note("Throughput", "%s: %s is guaranteed over %s; the shortest window that meets it is %s",
 				o.Name, rate(o.GuaranteedRate, status.RateUnit), spec.Within, seconds(o.ConvergenceSeconds))
