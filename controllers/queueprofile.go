@@ -130,21 +130,29 @@ func analyzeQueue(ctx context.Context, ledger *admission.Ledger, q *resolve.Queu
 func (r *queueReconciler) announce(profile *v1alpha1.QueueProfile, conditions []metav1.Condition) {
 	key := client.ObjectKeyFromObject(profile)
 	uid, _ := r.broken.Load(key)
-	wasBroken := uid == profile.UID
-	if old := meta.FindStatusCondition(profile.Status.Conditions, v1alpha1.ConditionWithinBudget); old != nil {
-		wasBroken = old.Status == metav1.ConditionFalse
-	}
-	isBroken := wasBroken
-	if verdict := meta.FindStatusCondition(conditions, v1alpha1.ConditionWithinBudget); verdict != nil {
-		if isBroken = verdict.Status == metav1.ConditionFalse; isBroken && !wasBroken {
-			r.event(profile, false, "BudgetBroken", "Analyze", verdict.Message)
-		} else if wasBroken && !isBroken {
-			r.event(profile, true, "BudgetRecovered", "Analyze", verdict.Message)
-		}
+	isBroken, reason := budgetChange(uid == profile.UID, profile.Status.Conditions, conditions)
+	if reason != "" {
+		r.event(profile, !isBroken, reason, "Analyze", meta.FindStatusCondition(conditions, v1alpha1.ConditionWithinBudget).Message)
 	}
 	if isBroken {
 		r.broken.Store(key, profile.UID)
 	} else {
 		r.broken.Delete(key)
 	}
+}
+
+// budgetChange returns whether a budget is broken after a change of conditions, and the reason of the event
+// that marks that, if any. wasBroken stands in where the old conditions have no verdict.
+func budgetChange(wasBroken bool, old, conditions []metav1.Condition) (isBroken bool, reason string) {
+	if verdict := meta.FindStatusCondition(old, v1alpha1.ConditionWithinBudget); verdict != nil {
+		wasBroken = verdict.Status == metav1.ConditionFalse
+	}
+	verdict := meta.FindStatusCondition(conditions, v1alpha1.ConditionWithinBudget)
+	switch {
+	case verdict == nil || wasBroken == (verdict.Status == metav1.ConditionFalse):
+		return wasBroken, ""
+	case wasBroken:
+		return false, "BudgetRecovered"
+	}
+	return true, "BudgetBroken"
 }

@@ -48,7 +48,8 @@ func (r trafficReconciler) Reconcile(ctx context.Context, profile *v1alpha1.Traf
 	if r.measured && invalid == nil {
 		updated := *profile
 		var condition metav1.Condition
-		updated.Status.Observed, condition = r.measure(ctx, profile, status.Observed)
+		rate, failed := r.Prometheus.Rate(ctx, profile.Spec.Observed.Query)
+		updated.Status.Observed, condition = keptMeasurement(profile, status.Observed, rate, failed)
 		status, _ = evaluate.TrafficProfile(&updated) // a measurement cannot make it invalid
 		status.Conditions = append(status.Conditions, condition)
 		interval, _ = units.ParseDuration(string(cmp.Or(profile.Spec.Observed.Interval, "1m"))) // evaluating has checked it
@@ -60,10 +61,8 @@ func (r trafficReconciler) Reconcile(ctx context.Context, profile *v1alpha1.Traf
 	return reconcile.Result{RequeueAfter: time.Duration(min(interval, 1e8) * float64(time.Second))}, nil
 }
 
-// measure returns the measurement to keep, which is the last one if the query fails or barely moves.
-func (r trafficReconciler) measure(ctx context.Context, profile *v1alpha1.TrafficProfile, last *v1alpha1.ObservedStatus) (*v1alpha1.ObservedStatus, metav1.Condition) {
-	query := profile.Spec.Observed.Query
-	rate, failed := r.Prometheus.Rate(ctx, query)
+// keptMeasurement returns the measurement to keep, which is the last one if the query fails or barely moves.
+func keptMeasurement(profile *v1alpha1.TrafficProfile, last *v1alpha1.ObservedStatus, rate float64, failed *observe.Failure) (*v1alpha1.ObservedStatus, metav1.Condition) {
 	if failed != nil {
 		// The same failure in other words is no news.
 		if old := meta.FindStatusCondition(profile.Status.Conditions, v1alpha1.ConditionObserved); old != nil && old.Reason == failed.Reason && old.ObservedGeneration == profile.Generation {
@@ -72,7 +71,7 @@ func (r trafficReconciler) measure(ctx context.Context, profile *v1alpha1.Traffi
 		return last, evaluate.Condition(v1alpha1.ConditionObserved, false, failed.Reason, failed.Message+"; the last good rate, or else the declared one, stands")
 	}
 	if last == nil || math.Abs(rate-last.PacketsPerSecond) > noise*last.PacketsPerSecond {
-		last = &v1alpha1.ObservedStatus{Query: query, PacketsPerSecond: units.Round(rate, 6)}
+		last = &v1alpha1.ObservedStatus{Query: profile.Spec.Observed.Query, PacketsPerSecond: units.Round(rate, 6)}
 	}
 	return last, evaluate.Condition(v1alpha1.ConditionObserved, true, observe.ReasonMeasured, "status.observed is within 5% of the query's value")
 }

@@ -113,13 +113,15 @@ func (s *shared) queuesOfPods(ctx context.Context, namespace, traffic string) (r
 	return requests
 }
 
-// inputChanged passes over the status writes that no user of an object reads.
-var inputChanged = builder.WithPredicates(predicate.Funcs{UpdateFunc: func(e event.UpdateEvent) bool {
+var inputChanged = builder.WithPredicates(predicate.Funcs{UpdateFunc: changesInput})
+
+// changesInput passes over the status writes that no user of an object reads.
+func changesInput(e event.UpdateEvent) bool {
 	if old, ok := e.ObjectOld.(*v1alpha1.TrafficProfile); ok && !reflect.DeepEqual(old.Status.Observed, e.ObjectNew.(*v1alpha1.TrafficProfile).Status.Observed) {
 		return true
 	}
 	return e.ObjectOld.GetGeneration() != e.ObjectNew.GetGeneration() || e.ObjectOld.GetUID() != e.ObjectNew.GetUID()
-}})
+}
 
 // watchQueueInputs enqueues a QueueProfile when anything that it depends on changes. Pods change in
 // crowds, so their events wait to be taken together.
