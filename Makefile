@@ -24,13 +24,21 @@ demo dev: build
 demo: ## Start a cluster and the operator, apply the samples, print the results, clean up
 dev: ## The same, but stay up until interrupted, with .dev/kubeconfig
 
+# One quick test for each place where two goroutines work together.
+RACE := TwoCores|Cancelling|HeadroomOfMM1|^TestMM1$$|Violent|AtOnce|PlainSources
 test: ## Run every test, those on a real API server too
 	@hack/need.sh prometheus promtool --version
 	@hack/controlplane/build.sh >/dev/null
 	@hack/tools/tool.sh helm >/dev/null
 	@hack/tools/tool.sh kustomize >/dev/null
-	go test -p 1 -timeout 30m ./...
-	go test -tags purego ./analysis/internal/...
+	@hack/need.sh gcc gcc --version
+	go test -p 1 -timeout 30m $$(go list ./... | grep -v /test/e2e)
+	@# These build the operator in a subprocess, whose sources the test cache does not see.
+	go test -count=1 -timeout 30m ./test/e2e
+	@# What this skips is mostly simulation, which uses no kernel.
+	go test -p 1 -tags purego -skip 'Simulat|1e9|Throughput' ./analysis/...
+	CGO_ENABLED=1 go test -p 1 -race ./internal/operator/lanes ./analysis/internal/numeric/parallel ./analysis/internal/numeric/dense
+	CGO_ENABLED=1 go test -p 1 -race -run '$(RACE)' ./analysis ./analysis/advice ./analysis/internal/sim ./analysis/internal/method/importance ./internal/budget/cache ./internal/measure/fit
 
 lint: ## Run go vet and golangci-lint
 	go vet ./...
@@ -67,7 +75,7 @@ bench-operator: ## Measure the operator's targets on a real API server
 	go test -run '^$$' -bench . -benchtime 1x -timeout 30m ./test/e2e
 
 accuracy: ## Measure the approximations, the bounds and the simulator's intervals
-	go test -v -timeout 60m -run 'Reduced|HeavyTraffic|Cover|Throughput|Piecewise|PhaseTypeFit|MD1|General' ./analysis -thorough
+	go test -v -timeout 60m -run 'RareEvent|LargeMixes|HeavyTraffic|Cover|Throughput|Piecewise|MD1|General' ./analysis -thorough
 
 validate: ## Set predictions beside a real Linux queue (needs root)
 	@hack/need.sh iproute2 tc -V
