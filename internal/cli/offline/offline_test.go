@@ -1,0 +1,31 @@
+package offline
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/sojourn-operator/sojourn/api/v1alpha1"
+	"github.com/sojourn-operator/sojourn/internal/cli/manifest"
+)
+
+func TestAMissingReferenceStopsOnlyItsOwnObject(t *testing.T) {
+	const profile = `---
+{apiVersion: sojourn.dev/v1alpha1, kind: QueueProfile, metadata: {name: %s}, spec: {linkRef: {name: %[1]s},
+  flows: [{name: calls, traffic: {poisson: {rate: 50/s}}}], objectives: [{name: late, delay: 100ms, maxProbability: 0.001}]}}
+`
+	text := fmt.Sprintf(profile, "absent") + fmt.Sprintf(profile, "server") +
+		"---\n{apiVersion: sojourn.dev/v1alpha1, kind: LinkModel, metadata: {name: server}, spec: {rate: 100/s}}\n"
+	r, err := Analyze(t.Context(), manifest.Read([]string{"-"}, strings.NewReader(text), "edge"), Options{NoAdvice: true})
+	if err != nil || len(r.Objects) != 3 {
+		t.Fatal(r, err)
+	}
+	if len(r.Errors) != 1 || !strings.Contains(r.Errors[0].Error(), "spec.linkRef") {
+		t.Errorf("got %v", r.Errors)
+	}
+	// The delay of M/M/1 is exponential, at the spare rate.
+	if got := *r.Objects[1].(*v1alpha1.QueueProfile).Status.Objectives[0].Predicted; math.Abs(got/math.Exp(-5)-1) > 1e-4 || r.IsWithinBudget() {
+		t.Errorf("got %g", got)
+	}
+}
