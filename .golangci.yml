@@ -25,7 +25,7 @@ linters:
           - {pkg: k8s.io/client-go, desc: the one way through talks to no cluster}
           - {pkg: sigs.k8s.io/controller-runtime, desc: the one way through talks to no cluster}
         measure:
-          files: ["**/internal/measure/**"]
+          files: ["**/internal/measure/**", "!$test"]
           list-mode: lax
           allow: [github.com/sojourn-operator/sojourn/api, github.com/sojourn-operator/sojourn/analysis, github.com/sojourn-operator/sojourn/internal/budget, github.com/sojourn-operator/sojourn/internal/measure]
           deny:

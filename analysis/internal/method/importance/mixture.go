@@ -69,7 +69,7 @@ func (f *fitter) newMixture(floor float64) (*mixture, error) {
 		return nil, err
 	}
 	// The last component is no tilt at all.
-	for _, t := range append(tilts, f.newTilt(0, 0, f.rates)) {
+	for _, t := range append(tilts, f.newTilt(0, f.rates)) {
 		m.components = append(m.components, f.newComponent(t, m.times))
 	}
 	m.shares = slices.Repeat([]float64{1 / float64(len(m.components))}, len(m.components))

@@ -180,7 +180,8 @@ func (o *outlook) addCauses(k int, e event, windows []window, rise, needed, best
 	}
 	var drained float64
 	for i := range windows {
-		c, exponent := cause{window: &windows[i]}, 0.0
+		var exponent float64
+		c := cause{window: &windows[i]}
 		at := func(i int) float64 { return o.cumulant(c.window, i) + fit(&c, i) }
 		if o.places[k], exponent = descend(len(o.laws), o.places[k], at); exponent > 0 { // no tilt at all would do better
 			o.places[k], exponent = descend(len(o.laws), 0, at)

@@ -59,7 +59,8 @@ func (s *sampler) sample() (all tally, err error) {
 			return all, err
 		}
 		all.add(round)
-		if s.adapt(all.parts, all.meanScore()); s.isEnough(&all) || s.Afford(briefWork) != nil {
+		s.adapt(all.parts, all.meanScore())
+		if affordable := s.Afford(briefWork) == nil; !affordable || s.isEnough(&all) {
 			return all, nil
 		}
 	}
@@ -123,7 +124,7 @@ const mostPackets, mostRuns = 2e6, 100
 func (s *sampler) draw(r *run, t *tally, n int) {
 	r.seed.Seed(s.seed, uint64(n)*0x9e3779b97f4a7c15)
 	chosen := pick(s.shares, r.rng.Float64())
-	logRatio := r.environment.draw(s.components[chosen], s.times, s.measured)
+	logRatio := r.draw(s.components[chosen], s.times, s.measured)
 	r.survey(s.mixture, s.measured)
 	t.draws++
 	t.drawWork += float64((len(r.past)+len(s.times))*(jumpCost+stateCost*len(s.rates)) + len(r.windows)*len(s.events)*windowCost + len(s.components)*componentCost + r.climbs*climbCost)

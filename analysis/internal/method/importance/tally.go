@@ -129,14 +129,15 @@ func (t *tally) prediction(limit float64) queue.Prediction {
 	if variance := max(0, t.valueSquares/t.draws-mean*mean) / (t.draws - 1); mean > 0 {
 		width = normalLimit*math.Sqrt(variance) + skew*variance/mean + trimmedInAll*mean + t.unsure/t.draws
 	}
-	if t.effectiveRuns() < fewestEffective {
+	switch {
+	case t.effectiveRuns() < fewestEffective:
 		// The scores are Chernoff bounds, but for the error of their own mean.
 		variance := max(0, t.scoreVariance()) / t.draws
 		scored := t.meanScore() * (1 + normalLimit*math.Sqrt(variance) + skew*variance)
 		p.Value = min(1, p.Value+max(mean+width, scored))
-	} else if mean < p.Value {
+	case mean < p.Value:
 		p.Value += mean + width
-	} else {
+	default:
 		p.Value, p.Error, p.AtMost = min(1, mean), width+p.Value, false
 	}
 	return p

@@ -42,8 +42,8 @@ const (
 	nearSections, nearRange = 12, 4096
 )
 
-func (f *fitter) newTilt(near, far float64, rates []float64) *tilt {
-	return &tilt{near: near, far: far, rates: rates, nearGains: make([]float64, len(f.groups)), farGains: make([]float64, len(f.groups))}
+func (f *fitter) newTilt(far float64, rates []float64) *tilt {
+	return &tilt{far: far, rates: rates, nearGains: make([]float64, len(f.groups)), farGains: make([]float64, len(f.groups))}
 }
 
 // weigh sets a tilt's gains: θ on the work of the far part, η on the packets of the near part, and -θ on
@@ -87,7 +87,7 @@ func (f *fitter) leastOverTheta(exponent func(theta float64) float64) float64 {
 
 // late fits the event that a window's work outlasts the deadline.
 func (f *fitter) late(window float64, rates []float64) *tilt {
-	t := f.newTilt(0, window, rates)
+	t := f.newTilt(window, rates)
 	t.logBound = f.leastOverTheta(func(theta float64) float64 {
 		f.weigh(t, theta, 0)
 		t.aheadGain = -theta
@@ -100,7 +100,7 @@ func (f *fitter) late(window float64, rates []float64) *tilt {
 // is the likeliest, over the length of the near part, of the bounds that are least over θ and η.
 // It returns nil if that is surely below a floor.
 func (f *fitter) crowded(window float64, rates []float64, behind, logFloor float64) *tilt {
-	t := f.newTilt(0, window, rates)
+	t := f.newTilt(window, rates)
 	// No mix of packets is lighter than the lightest flow's.
 	t.logBound = f.leastOverTheta(func(theta float64) float64 {
 		f.weigh(t, theta, 0)
@@ -195,7 +195,7 @@ var shifts = [...]int{1, 2, 4, 6}
 // bygone returns tilts toward a burst that is over, and whose work is still there at time 0. It lasts
 // the first of the windows, and is moved back to the start of later ones.
 func (f *fitter) bygone(e event, windows, rates []float64) (tilts []*tilt) {
-	burst := f.newTilt(0, windows[0], rates)
+	burst := f.newTilt(windows[0], rates)
 	burst.logBound = math.Log(e.chance) + f.leastOverTheta(func(theta float64) float64 {
 		f.weigh(burst, theta, 0)
 		return f.logMoment(burst) - theta*f.threshold(e)
