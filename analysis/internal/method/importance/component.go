@@ -23,8 +23,9 @@ type component struct {
 
 // A guide holds what is needed to draw paths by a tilt. If h is each state's expected weight from some
 // time on, a jump from i to k is h[k]/h[i] times as frequent as it is by nature (Asmussen 2003, "Applied
-// Probability and Queues", on Markov-additive processes). Here h is held through each cell at its value in
-// the middle. The likelihood ratio is that of what is really drawn, so this costs variance, not bias.
+// Probability and Queues", on Markov-additive processes). Here h is held through each cell at its mean,
+// since its value in the middle would all but rule out a burst that starts just inside the window.
+// The likelihood ratio is that of what is really drawn, so this costs variance, not bias.
 type guide struct {
 	// start is each state's chance at time 0, and logRatio the logarithm of its true chance over that.
 	start, logRatio []float64
@@ -61,18 +62,17 @@ func (f *fitter) newComponent(t *tilt, times []float64) *component {
 func (p *problem) newGuide(c *component, times []float64) *guide {
 	var calculator cumulant.Calculator
 	ones := func() []float64 { return slices.Repeat([]float64{1}, len(p.rates)) }
-	// cross takes h back over one cell, and returns the steering at its middle.
-	cross := func(h []float64, backward bool, length float64, gains []float64) (middle steering) {
-		for half := range 2 {
+	// cross takes h back over one cell, and returns the steering by its mean there, by Simpson's rule.
+	cross := func(h []float64, backward bool, length float64, gains []float64) steering {
+		mean := slices.Clone(h)
+		for _, weight := range []float64{4, 1} {
 			for i := range p.groups {
 				g := &p.groups[i]
 				calculator.Grow(g.of(h), g.direction(backward), g.of(c.rates), gains[i], length/2)
 			}
-			if half == 0 {
-				middle = p.steer(h, backward)
-			}
+			floats.AddScaled(mean, weight, h)
 		}
-		return middle
+		return p.steer(mean, backward)
 	}
 	g, past, ahead := &guide{past: make([]steering, c.farCell)}, ones(), ones()
 	for cell := c.farCell - 1; cell >= 0; cell-- {
