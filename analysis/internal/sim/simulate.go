@@ -117,21 +117,23 @@ func summarize(m *queue.Model, method queue.Method, tallies []*tally, delays []h
 }
 
 // skew is set by the coverage that make accuracy measures.
-const skew = 4
+const skew = 6
 
 // halfWidth returns the 99% half-width of a ratio of sums over independent batches. Late packets come
 // in clusters, and an estimate from few of them is skewed, for which the second term allows.
 func halfWidth(tallies []*tally, i int, o queue.Objective, value, lowerSum float64) float64 {
-	var squares float64
+	squares, calmest := 0.0, value
 	for _, t := range tallies {
 		upper, lower := t.ratio(i, o)
-		squares += (upper - value*lower) * (upper - value*lower)
+		if squares += (upper - value*lower) * (upper - value*lower); lower > 0 {
+			calmest = min(calmest, upper/lower)
+		}
 	}
 	n := float64(len(tallies))
 	deviation := math.Sqrt(squares*n/(n-1)) / lowerSum
-	rarer := value
-	if o.Metric != queue.MeanDelay {
-		rarer = min(value, 1-value)
+	rarer := min(value, 1-value)
+	if o.Metric == queue.MeanDelay { // only the part above the calmest batch's comes in clusters
+		rarer = value - calmest
 	}
 	if deviation == 0 || rarer <= 0 {
 		return 0
