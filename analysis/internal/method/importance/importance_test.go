@@ -20,7 +20,11 @@ func estimate(t *testing.T, m *queue.Model) queue.Prediction {
 func expect(t *testing.T, name string, m *queue.Model, truth float64) {
 	t.Helper()
 	m.Objectives[0].Limit = 3 * truth
-	if p := estimate(t, m); p.AtMost || math.Abs(p.Value-truth) > p.Error || p.Error > 0.3*truth {
+	promised := job.Precision
+	if m.Link.Drop.Points != nil {
+		promised += unseenInClimbs
+	}
+	if p := estimate(t, m); p.AtMost || math.Abs(p.Value-truth) > p.Error || p.Error > promised*p.Value+2*job.Negligible*m.Objectives[0].Limit {
 		t.Errorf("%s: got %g ± %g, want %g", name, p.Value, p.Error, truth)
 	}
 }

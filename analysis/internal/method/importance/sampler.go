@@ -80,7 +80,8 @@ func (s *sampler) isEnough(all *tally) bool {
 	over := !p.AtMost && p.Value-p.Error > limit
 	switch {
 	case s.Brief && all.work > briefWork:
-		return true
+		// A bound above the limit would turn a search back, where the few misses seen say to go on.
+		return !p.AtMost || p.Value <= limit || all.values/all.draws > limit/2 || all.work > refinement
 	case all.draws < fewestDraws && all.drawWork < briefWork && !over:
 		return false
 	case p.Value+p.Error <= job.Negligible*limit*2:
