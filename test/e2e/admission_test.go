@@ -127,13 +127,19 @@ func (s space) peaksAtEight() *atomic.Int32 {
 	count, done := new(atomic.Int32), make(chan int)
 	go func() {
 		admitted, peak := map[string]bool{}, 0
+		note := func(pod *corev1.Pod, deleted bool) {
+			if admitted[pod.Name] = true; deleted || admission.IsGated(pod) || admission.IsOver(pod) {
+				delete(admitted, pod.Name)
+			}
+			count.Store(int32(len(admitted)))
+			peak = max(peak, len(admitted))
+		}
+		for i := range list.Items {
+			note(&list.Items[i], false)
+		}
 		for event := range watcher.ResultChan() {
 			if pod, ok := event.Object.(*corev1.Pod); ok {
-				if admitted[pod.Name] = true; event.Type == watch.Deleted || admission.IsGated(pod) || admission.IsOver(pod) {
-					delete(admitted, pod.Name)
-				}
-				count.Store(int32(len(admitted)))
-				peak = max(peak, len(admitted))
+				note(pod, event.Type == watch.Deleted)
 			}
 		}
 		done <- peak
