@@ -177,6 +177,21 @@ func TestRareEventMethodsAgreeWithTheExactOnesAt1e9(t *testing.T) {
 	}
 }
 
+// Bursts overload the link even under the last drop chance, and no buffer ends the queue.
+func TestAnOverloadThatOnlyDropsHoldBackIsSampled(t *testing.T) {
+	m := &queue.Model{Link: queue.Link{Rate: constant(20e6)}, Flows: []queue.Flow{cameras(10, unitBits)}, Objectives: []queue.Objective{backlog(280)}}
+	m.Link.Drop.Points = []queue.DropPoint{{QueueLength: 20}, {QueueLength: 60, Probability: 0.5}}
+	truth := solve(t, m, "QBD").Objectives[0].Value
+	m.Objectives[0].Limit = 3 * truth
+	if p := sampled(t, m, 0); !p.Meets(m.Objectives[0]) || p.Value > 2*truth || p.Value+p.Error < truth {
+		t.Errorf("got %+v, want %g", p, truth)
+	}
+	m.Objectives[0].QueueLength, m.Objectives[0].Limit = 2800, 1e-9
+	if p := sampled(t, m, 0); !p.Meets(m.Objectives[0]) {
+		t.Errorf("far below the limit, got %+v", p)
+	}
+}
+
 // No exact method takes on-off flows, or periodic ones beside others, so these meet the simulator where it can see.
 func TestRareEventMethodsAgreeWithTheSimulatorOnClockedFlows(t *testing.T) {
 	var ratios []float64

@@ -29,6 +29,9 @@ const (
 	shortestWindow = 1.0 / 4096
 	// The longest is this many times the longest time scale in the model.
 	longestWindow = 300
+	// Where only drops hold an overload back, no bound says which windows matter, so all are kept. By the
+	// diffusion approximation, a queue is busy for this many time scales with a chance of exp(-15).
+	longestThinnedWindow = 30
 	// mostUnmaskings is how many violent states are set aside in one window.
 	mostUnmaskings = 4
 	// leadIn is the cells kept before the shortest window that matters, so that its tilt can vary within it.
@@ -60,7 +63,7 @@ func (f *fitter) newMixture(floor float64) (*mixture, error) {
 		k, _ := slices.BinarySearch(times, t.far)
 		first, last = min(first, k), max(last, k)
 	}
-	if last == len(times)-1 && f.longest == drops.Never {
+	if last == len(times)-1 && f.longest == drops.Never && f.thinnedSpare == 0 {
 		return nil, job.ErrBudget // the queue remembers too long
 	}
 	start := max(1, first-leadIn)
@@ -143,6 +146,10 @@ func (f *fitter) fits(e event, logFloor float64) []fit {
 func (p *problem) windows() []float64 {
 	service := p.meanSize / slices.Max(p.link.Rates)
 	spare := math.Abs(p.capacity-p.packetRate*p.meanSize) + 1e-6*p.capacity
+	scales := float64(longestWindow)
+	if p.thinnedSpare > 0 {
+		spare, scales = p.thinnedSpare, longestThinnedWindow
+	}
 	var scale, variance float64
 	for _, e := range p.events {
 		scale = max(scale, p.threshold(e)/spare)
@@ -158,7 +165,7 @@ func (p *problem) windows() []float64 {
 		drifts := g.of(p.drifts)
 		scale, variance = max(scale, stay, g.Spacing), variance+g.MeanRate()*g.square+float64(g.Count)*math.Pow(slices.Max(drifts)-slices.Min(drifts), 2)*stay
 	}
-	longest := longestWindow * max(scale, variance/spare/spare, service)
+	longest := scales * max(scale, variance/spare/spare, service)
 	times := []float64{0}
 	for t := service * shortestWindow; t < longest && !p.isForgotten(times[len(times)-1]); {
 		if times = append(times, t); t < service/2 {

@@ -62,7 +62,12 @@ type problem struct {
 	thetas           cumulant.Range
 	// packetRate, meanSize and capacity are long-run means.
 	packetRate, meanSize, capacity float64
+	// thinnedSpare is the capacity that the last drop chance leaves, if nothing else limits an overloaded queue.
+	thinnedSpare float64
 }
+
+// heavyLoad is a load from which bounds that ignore drops may fall too slowly to end the windows.
+const heavyLoad = 0.99
 
 func newProblem(j *job.Job) *problem {
 	o := j.Objectives[0]
@@ -110,6 +115,8 @@ func newProblem(j *job.Job) *problem {
 			if p.highest = min(p.full, sort.Search(last, drains)); p.full == drops.Never {
 				p.longest = 2 * max(last, int(p.threshold(p.events[len(p.events)-1])/p.meanSize))
 			}
+		} else if load := p.packetRate * p.meanSize; p.full == drops.Never && load > heavyLoad*p.capacity {
+			p.thinnedSpare = max(0, p.capacity-load*(1-j.Link.DropChance(last)))
 		}
 	}
 	return p
