@@ -32,13 +32,13 @@ test: ## Run every test, those on a real API server too
 	@hack/tools/tool.sh helm >/dev/null
 	@hack/tools/tool.sh kustomize >/dev/null
 	@hack/need.sh gcc gcc --version
-	go test -p 1 -timeout 30m $$(go list ./... | grep -v /test/e2e)
+	go test -p 2 -timeout 30m $$(go list ./... | grep -v /test/e2e)
 	@# These build the operator in a subprocess, whose sources the test cache does not see.
 	go test -count=1 -timeout 30m ./test/e2e
 	@# What this skips is mostly simulation, which uses no kernel.
-	go test -p 1 -tags purego -skip 'Simulat|1e9|Throughput' ./analysis/...
-	CGO_ENABLED=1 go test -p 1 -race ./internal/operator/lanes ./analysis/internal/numeric/parallel ./analysis/internal/numeric/dense
-	CGO_ENABLED=1 go test -p 1 -race -run '$(RACE)' ./analysis ./analysis/advice ./analysis/internal/sim ./analysis/internal/method/importance ./internal/budget/cache ./internal/measure/fit
+	go test -p 2 -tags purego -skip 'Simulat|1e9|Throughput' ./analysis/...
+	CGO_ENABLED=1 go test -p 2 -race ./internal/operator/lanes ./analysis/internal/numeric/parallel ./analysis/internal/numeric/dense
+	CGO_ENABLED=1 go test -p 2 -race -run '$(RACE)' ./analysis ./analysis/advice ./analysis/internal/sim ./analysis/internal/method/importance ./internal/budget/cache ./internal/measure/fit
 
 lint: ## Run go vet and golangci-lint
 	go vet ./...
