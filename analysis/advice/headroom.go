@@ -12,8 +12,8 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
-// Headroom gives factors to 0.1%, or to the error of a simulation, rounded to the safe side. A factor is NaN if none from 1e-6 to
-// 1e6 helps, if none breaks an objective, or if the search was cut short.
+// Headroom gives factors to 0.1%, or to the error of a simulation, rounded to the safe side. A factor
+// is NaN if none from 1e-6 to 1e6 helps, if none breaks an objective, or if the search was cut short.
 type Headroom struct {
 	// LinkScale is the least factor on every link rate that meets every objective.
 	LinkScale float64

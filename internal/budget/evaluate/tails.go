@@ -78,21 +78,16 @@ func (p *Prediction) trace(ctx context.Context, tail *Tail, values []queue.Predi
 			probe.Limit = min(probe.Limit, o.Limit)
 		}
 	}
+	canAsk := p.packets == nil && p.Method == analysis.Auto && m.Span().Regime == queue.LongRun
 	tail.Delays = nil
 	for k, v := range values {
-		if seen := !v.AtMost && (v.Method.Kind != queue.Simulated || v.Error < v.Value); !seen && p.packets == nil && p.Method == analysis.Auto && m.Span().Regime == queue.LongRun {
+		if seen := !v.AtMost && (v.Method.Kind != queue.Simulated || v.Error < v.Value); !seen && canAsk {
 			if k%rareStride != 0 {
 				continue
 			}
 			probe.Delay = delays[k]
-			m.Objectives = []queue.Objective{probe}
-			if err := Recovered(func() error {
-				r, err := analysis.Analyze(ctx, &m, analysis.Options{Brief: true})
-				if err == nil {
-					v = r.Objectives[0]
-				}
-				return err
-			}); err != nil {
+			var err error
+			if v, err = predictBriefly(ctx, m, probe); err != nil {
 				return
 			}
 		}
@@ -101,6 +96,16 @@ func (p *Prediction) trace(ctx context.Context, tail *Tail, values []queue.Predi
 		}
 		tail.Delays, tail.Late = append(tail.Delays, delays[k]), append(tail.Late, v.Value)
 	}
+}
+
+func predictBriefly(ctx context.Context, m queue.Model, o queue.Objective) (v queue.Prediction, err error) {
+	defer guard(&err, queuePath)
+	m.Objectives = []queue.Objective{o}
+	r, err := analysis.Analyze(ctx, &m, analysis.Options{Brief: true})
+	if err != nil {
+		return v, err
+	}
+	return r.Objectives[0], nil
 }
 
 func (p *Prediction) repeat(ctx context.Context, q *resolve.Queue) (*Prediction, error) {

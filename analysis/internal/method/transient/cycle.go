@@ -69,11 +69,7 @@ func (r *run) addPacket() error {
 // SolvePeriodicSource answers, in the long run, one periodic source beside Poisson and Markov flows
 // with one phase-type size. The chain embedded at the periodic arrivals is Jurdi's (M+D)/M/1 chain.
 func SolvePeriodicSource(j *job.Job) (*queue.Result, error) {
-	a, err := phases.Exact(j, maxPhases)
-	if err != nil {
-		return nil, err
-	}
-	r, err := newRun(j, a)
+	r, err := startRun(j)
 	if err != nil {
 		return nil, err
 	}
@@ -87,7 +83,7 @@ func SolvePeriodicSource(j *job.Job) (*queue.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	found := r.law.Seen(a.Classes[phases.Steady].Shape)
+	found := r.law.Seen(r.arrivals.Classes[phases.Steady].Shape)
 	r.time.Phases = r.clearing.Size()
 	if err := r.turn(c); err != nil {
 		return nil, err

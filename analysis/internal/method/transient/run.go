@@ -53,6 +53,15 @@ type run struct {
 	timeline *queue.Timeline
 }
 
+// startRun returns a run over the joint chain of the job's flows.
+func startRun(j *job.Job) (*run, error) {
+	a, err := phases.Exact(j, maxPhases)
+	if err != nil {
+		return nil, err
+	}
+	return newRun(j, a)
+}
+
 func newRun(j *job.Job, a *phases.Arrivals) (*run, error) {
 	size := j.Flows[0].Size
 	link, rates := birthdeath.LinkChain(j.Model)
@@ -97,11 +106,7 @@ func (r *run) watch() {
 // Solve answers a model over its horizon, over one period of its schedules, or over steps of
 // random length, for Poisson, Markov and scheduled flows with one phase-type size.
 func Solve(j *job.Job) (*queue.Result, error) {
-	a, err := phases.Exact(j, maxPhases)
-	if err != nil {
-		return nil, err
-	}
-	r, err := newRun(j, a)
+	r, err := startRun(j)
 	if err != nil {
 		return nil, err
 	}

@@ -156,7 +156,7 @@ func (s *sweeper) advance(st *stretch, duration float64, observe observer) error
 	erase(s.end)
 	mean, cut := st.rate*duration, s.job.Cut()*1e-2
 	low, _ := poisson.Range(mean, cut)
-	first, last := birthdeath.Endless, birthdeath.Endless
+	first, last := drops.Never, drops.Never
 	var tails []float64
 	watch := settling{sweeper: s, stretch: st, ticks: mean, began: s.job.Spent}
 	for tick := 0; tick < last; tick++ {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/drops"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/ctmc"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/dense"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/kernel"
@@ -158,7 +159,7 @@ func (c *Clearing) forward(next, law *Law) (absorbed float64) {
 // Exceeds returns the mass that is not cleared by a Poisson number of ticks with the given mean.
 func (t *Ticks) Exceeds(mean float64) float64 {
 	low, high := poisson.Range(mean, t.c.job.Cut())
-	if t.extend(int(min(high, Endless))); t.c.Err != nil {
+	if t.extend(int(min(high, drops.Never))); t.c.Err != nil {
 		return math.NaN()
 	}
 	return t.average(t.tail, mean, low, high, 0)
@@ -166,7 +167,7 @@ func (t *Ticks) Exceeds(mean float64) float64 {
 
 // Beyond returns the integral of Exceeds from the given mean to infinity.
 func (t *Ticks) Beyond(mean float64) float64 {
-	if t.extend(Endless); t.c.Err != nil {
+	if t.extend(drops.Never); t.c.Err != nil {
 		return math.NaN()
 	}
 	if t.sums == nil {
@@ -220,7 +221,7 @@ func (c *Clearing) LateTable(mean float64, high int) *Law {
 	alive, next := NewLaw(n, 0, high), NewLaw(n, 0, high)
 	floats.AddConst(1, alive.Data)
 	low, _ := poisson.Range(mean, c.job.Cut())
-	first, weights := Endless, []float64(nil)
+	first, weights := drops.Never, []float64(nil)
 	for k := 0; k < first+len(weights); k++ { //nolint:intrange // the loop sets the bound
 		if k%32 == 0 {
 			if dense.Flush(alive.Data); slices.Max(alive.Data) < c.job.Cut() || !c.spend(32*c.tickCost(high), 0) {

@@ -131,9 +131,6 @@ func (l *Law) Admit(link *queue.Link) (dropped float64) {
 	return dropped
 }
 
-// Endless stands for a level that is never reached.
-const Endless = drops.Never
-
 // Trim narrows the window to the levels that hold more than cut, and returns the mass removed.
 func (l *Law) Trim(cut float64) (removed float64) {
 	remove := func(n int) bool {

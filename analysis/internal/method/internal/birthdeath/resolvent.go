@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/drops"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/ctmc"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/dense"
 )
@@ -26,7 +27,7 @@ func NewResolvent(j *job.Job, g *Generator, rate float64) *Resolvent {
 
 // Apply returns the law at the end of the time. Over the rate, it is also the time spent in each state.
 func (r *Resolvent) Apply(from *Law) (*Law, error) {
-	limit := Endless
+	limit := drops.Never
 	if r.g.Link.Buffer > 0 {
 		limit = r.g.Link.Buffer
 	}

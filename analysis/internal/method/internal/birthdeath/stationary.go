@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/drops"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/ctmc"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/dense"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
@@ -91,13 +92,13 @@ func Stationary(j *job.Job, g *Generator, arrival, service float64) (*Solution, 
 	}
 	for top := 2048; ; top *= 8 {
 		if top >= rampEnd {
-			top = Endless
+			top = drops.Never
 		}
 		if err := job.Hold(float64(min(top, rampEnd)) * 4); err != nil {
 			return nil, err
 		}
 		s, err := solveBelow(j, g, runs(g.Link, top), service/arrival)
-		if err != nil || top == Endless {
+		if err != nil || top == drops.Never {
 			return s, err
 		}
 		if law, err := s.Law(); err != nil || law.High <= top {
@@ -113,7 +114,7 @@ func solveBelow(j *job.Job, g *Generator, all []run, balance float64) (*Solution
 		s.pivot += all[rising].count
 		rising++
 	}
-	if s.pivot >= Endless {
+	if s.pivot >= drops.Never {
 		return nil, job.ErrUnsupported
 	}
 	idle := ctmc.Dense(g.Size(), g.Always)
