@@ -10,6 +10,7 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/piecewise"
 	"github.com/sojourn-operator/sojourn/analysis/internal/sim"
+	"github.com/sojourn-operator/sojourn/analysis/internal/testkit"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
@@ -125,6 +126,10 @@ func TestThroughputBoundsHold(t *testing.T) {
 		return queue.Flow{Count: count, Size: queue.Fixed(1), OnOff: &queue.OnOff{PeakRate: 10, MeanOn: 0.4, MeanOff: 0.6, OnTailIndex: onIndex, OffTailIndex: offIndex}}
 	}
 	cyclic := queue.Flow{Count: 10, Size: unit, Rate: queue.Process{Markov: &queue.Markov{Rates: []float64{2, 5, 20}, Jumps: [][]float64{{0, 3, 0}, {0, 0, 2}, {5, 0, 0}}}}}
+	batched := func(f queue.Flow) queue.Flow {
+		f.Batch.Mean = 3
+		return f
+	}
 	link := queue.Link{Rate: constant(200)}
 	for _, c := range []struct {
 		name  string
@@ -140,6 +145,10 @@ func TestThroughputBoundsHold(t *testing.T) {
 		{"Poisson, not overloaded", 0.97, queue.Model{Link: link, Flows: []queue.Flow{poisson(62, unit), poisson(80, unit)}}},
 		{"Markov link", 0.79, queue.Model{Link: queue.Link{Rate: twoState(300, 100, 0.5, 0.5)}, Flows: []queue.Flow{poisson(62, unit), poisson(188, unit)}}},
 		{"schedule and periodic", 0.79, queue.Model{Link: link, Flows: []queue.Flow{{Count: 1, Rate: steps(3, true, 100, 20), Size: unit}, {Count: 19, Period: 0.1, Size: unit}}}},
+		{"batches, overloaded", 0.83, queue.Model{Link: link, Flows: []queue.Flow{batched(poisson(62, unit)), batched(onOff(47, 0, 0))}}},
+		{"a pattern beside a recording", 0.91, queue.Model{Link: link, Flows: []queue.Flow{
+			{Count: 5, Period: 0.25, Size: unit, Batch: queue.Batch{Pattern: []int{8, 1, 1, 2}}}, testkit.Recorded(t, []float64{0, 0.01, 0.3}, []float64{40, 30, 20}, 0.5),
+		}}},
 		{"a buffer", 0.97, queue.Model{Link: queue.Link{Rate: constant(200), Buffer: 30}, Flows: []queue.Flow{poisson(62, unit), poisson(80, unit)}}},
 	} {
 		o := queue.Objective{Metric: queue.Throughput, Rate: 20, Within: 30, Limit: 0.02}

@@ -36,6 +36,8 @@ type Options struct {
 	// ObjectivesOnly gives the objectives at full accuracy, and leaves out the other figures where they
 	// would take a simulation of their own. Brief implies it.
 	ObjectivesOnly bool
+	// Events, if positive, is the length of a simulation, in place of the usual one.
+	Events float64
 }
 
 type meterKey struct{}
@@ -70,6 +72,9 @@ func Analyze(ctx context.Context, m *queue.Model, options Options) (*queue.Resul
 			return nil, explain(ctx, m, one.fatal)
 		}
 		r.Objectives, r.Method = slices.Insert(r.Objectives, i, answer.Objectives[0]), r.Method.With(answer.Method)
+	}
+	if featuresOf(m)&recordedFlows != 0 {
+		r.Method = r.Method.With(queue.Method{Note: "a recording repeats, so no source of it bursts worse than its trace did"})
 	}
 	r.Work = s.spent
 	return r, nil

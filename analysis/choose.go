@@ -73,10 +73,10 @@ func (s *session) strongest() *queue.Result {
 	return withMethods(common)
 }
 
-// needsNoSimulation reports whether each objective has an estimate, or a bound that meets its limit.
+// needsNoSimulation reports whether each objective is met, or has an estimate that decides it or is precise.
 func (s *session) needsNoSimulation(r *queue.Result) bool {
 	for i, o := range s.Objectives {
-		if p := r.Objectives[i]; isUnknown(p) || p.Method.Kind == queue.Bound && !p.Meets(o) {
+		if p := r.Objectives[i]; isUnknown(p) || p.Undecided(o) && (p.AtMost || p.Error > job.Precision*p.Value) {
 			return false
 		}
 	}

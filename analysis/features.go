@@ -19,6 +19,9 @@ const (
 	paretoPeriods
 	// thinnedClock is periodic or on-off traffic of which a random part takes another path.
 	thinnedClock
+	geometricBatches
+	batchPattern
+	recordedFlows
 
 	// With neither of these, all flows share one exponential size.
 	phaseTypeSize
@@ -68,6 +71,9 @@ var allFeatures = []feature{
 		return f.OnOff != nil && (f.OnOff.OnTailIndex > 0 || f.OnOff.OffTailIndex > 0)
 	})},
 	{thinnedClock, []string{"Flows.Bypass"}, anyFlow(func(f queue.Flow) bool { return isClocked(f) && f.Bypass > 0 })},
+	{geometricBatches, []string{"Flows.Batch.Mean"}, anyFlow(func(f queue.Flow) bool { return f.Batch.Mean > 1 })},
+	{batchPattern, []string{"Flows.Batch.Pattern"}, anyFlow(func(f queue.Flow) bool { return len(f.Batch.Pattern) > 0 })},
+	{recordedFlows, []string{"Flows.Recording"}, anyFlow(func(f queue.Flow) bool { return f.Recording != nil })},
 
 	{phaseTypeSize, []string{"Flows.Size.Weight", "Flows.Size.Stages"}, func(m *queue.Model, _ queue.Span) bool {
 		return sharePhaseType(m) && len(m.Flows) > 0 && (len(m.Flows[0].Size) > 1 || m.Flows[0].Size[0].Stages > 1)

@@ -51,7 +51,8 @@ func (m method) takes(has features) bool {
 const (
 	modulatedFlows = poissonFlows | markovFlows
 	periodicFlows  = periodicSource | severalPeriodicSources
-	anyFlows       = modulatedFlows | scheduledFlows | periodicFlows | onOffFlows | paretoPeriods | thinnedClock
+	clumps         = geometricBatches | batchPattern | recordedFlows
+	anyFlows       = modulatedFlows | scheduledFlows | periodicFlows | onOffFlows | paretoPeriods | thinnedClock | clumps
 	anySizes       = phaseTypeSize | generalSizes
 	drops          = buffer | dropFunction
 	anyLink        = markovLink | scheduledLink | syncedLink | drops | propagation
@@ -63,7 +64,7 @@ const (
 	// steady is the long run of a constant link.
 	steady = longRun | propagation | averages
 	// lightTailed is the probabilities of queues whose traffic has exponential moments.
-	lightTailed = modulatedFlows | periodicFlows | onOffFlows | anySizes | markovLink | drops | propagation | longRun | deadline | deliveredDeadline | backlog | loss
+	lightTailed = modulatedFlows | periodicFlows | onOffFlows | clumps | anySizes | markovLink | drops | propagation | longRun | deadline | deliveredDeadline | backlog | loss
 	// overTime is what the solvers that follow the queue through time take.
 	overTime = modulatedFlows | scheduledFlows | phaseTypeSize | anyLink | anyStart | averages
 )
@@ -76,7 +77,7 @@ func init() { // some methods analyse other models, and so refer to the table
 		{"Idle", queue.Exact, shortcut, 0, anyQueue | averages, alone(degenerate.Idle)},
 		{"Overload", queue.Exact, shortcut, 0, anyFlows | anySizes | anyLink | longRun | repeating | averages, alone(degenerate.Overload)},
 		{"WienerHopf", queue.Approximate, heavyTraffic, periodicSource, steady | poissonFlows | periodicSource, alone(wienerhopf.Solve)},
-		{"QBD", queue.Exact, exact, 0, steady | modulatedFlows | phaseTypeSize | markovLink | drops, alone(qbd.Solve)},
+		{"QBD", queue.Exact, exact, 0, steady | modulatedFlows | geometricBatches | phaseTypeSize | markovLink | drops, alone(qbd.Solve)},
 		{"Uniformization", queue.Exact, exact, 0, overTime | repeating | horizon, alone(transient.Solve)},
 		{"Resolvent", queue.Exact, exact, 0, overTime | randomSteps, alone(transient.Solve)},
 		{"EmbeddedChain", queue.Exact, exact, drops, steady | modulatedFlows | anySizes | drops, alone(embedded.Solve)},
@@ -92,7 +93,7 @@ func init() { // some methods analyse other models, and so refer to the table
 		{"Piecewise", queue.Approximate, longSchedule, 0, anyFlows | anySizes | anyLink | repeating | horizon | anyStart | averages, (*session).piecewise},
 		{"Ciucu", queue.Bound, throughputBound, 0, anyQueue | throughputShare | correlatedFlows, (*session).throughputBound},
 		{"Simulation", queue.Simulated, throughputSimulation, 0, anyQueue | throughputShare | correlatedFlows, (*session).throughputSimulation},
-		{"Replay", queue.Exact, replay, 0, anyQueue&^scheduledFlows | averages | throughputShare | correlatedFlows, (*session).replay},
+		{"Replay", queue.Exact, replay, 0, anyQueue&^scheduledFlows&^clumps | averages | throughputShare | correlatedFlows, (*session).replay},
 	}
 }
 

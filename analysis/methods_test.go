@@ -18,9 +18,13 @@ func leaves(t reflect.Type, path string) (paths []string) {
 		return leaves(t.Elem(), path)
 	case reflect.Struct:
 		for field := range t.Fields() {
-			paths = append(paths, leaves(field.Type, strings.TrimPrefix(path+"."+field.Name, "."))...)
+			if field.IsExported() {
+				paths = append(paths, leaves(field.Type, strings.TrimPrefix(path+"."+field.Name, "."))...)
+			}
 		}
-		return paths
+		if paths != nil {
+			return paths
+		}
 	}
 	return []string{path}
 }

@@ -145,6 +145,9 @@ func (d drawer) model() *queue.Model {
 		{Metric: queue.MeanDelay, Flow: flow(), Limit: 1e9},
 		{Metric: queue.Loss, Flow: flow(), Limit: 1},
 	}
+	if f := &m.Flows[0]; f.Period == 0 && d.oneIn(6) {
+		f.Batch.Mean = d.between(1.2, 4)
+	}
 	return m
 }
 

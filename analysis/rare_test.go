@@ -68,8 +68,16 @@ func (d drawer) solvable() *queue.Model {
 // atLimit draws a model and an objective whose exact value is about its limit. It returns nil if the
 // exact methods cannot find one.
 func (d drawer) atLimit(t *testing.T) (m *queue.Model, truth float64) {
-	var found bool
 	m = d.solvable()
+	truth, found := d.tuneToLimit(t, m)
+	if !found {
+		return nil, 0
+	}
+	return m, truth
+}
+
+// tuneToLimit draws a model's objective, and its drops, and returns the exact value.
+func (d drawer) tuneToLimit(t *testing.T, m *queue.Model) (truth float64, found bool) {
 	o := &m.Objectives[0]
 	// tune sets a size at which the value is about a target, taking its logarithm to fall in a straight line.
 	tune := func(set func(x float64), target float64) bool {
@@ -128,10 +136,7 @@ func (d drawer) atLimit(t *testing.T) (m *queue.Model, truth float64) {
 	default:
 		found = tune(setDelay, 1e-9)
 	}
-	if !found {
-		return nil, 0
-	}
-	return m, truth
+	return truth, found
 }
 
 // sampled runs importance sampling, which Auto would not do where an exact method applies.

@@ -34,6 +34,9 @@ func newSession(ctx context.Context, m *queue.Model, options Options) *session {
 	if s.Brief {
 		s.events, s.ObjectivesOnly = briefEvents, true
 	}
+	if s.Events > 0 {
+		s.events = s.Events
+	}
 	return s
 }
 

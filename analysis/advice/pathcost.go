@@ -55,7 +55,7 @@ func newPathCost(s *search, problem *SplitProblem, path Path) *pathCost {
 // model returns the path with a load of the traffic as its last flow.
 func (c *pathCost) model(load float64) *queue.Model {
 	traffic := c.problem.Traffic
-	if load < 1 && (traffic.Period > 0 || traffic.OnOff != nil) {
+	if load < 1 && (traffic.Period > 0 || traffic.OnOff != nil || traffic.Batch.Mean > 1) {
 		traffic.Bypass = 1 - load*(1-traffic.Bypass)
 	} else { // picking Poisson packets at random gives Poisson packets
 		traffic = traffic.Scaled(load)

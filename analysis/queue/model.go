@@ -5,6 +5,8 @@
 // Write struct literals with field names: fields may be added.
 package queue
 
+import "slices"
+
 // Model is flows that share a link, and the objectives they are held to.
 type Model struct {
 	Link       Link
@@ -36,17 +38,20 @@ type Link struct {
 	Propagation float64
 }
 
-// Flow is Count independent sources that send alike. A source is periodic if Period is set,
-// on-off if OnOff is, and otherwise Poisson at the rate that Rate gives.
+// Flow is Count independent sources that send alike. A source plays a Recording if it has one. It is
+// periodic if Period is set, on-off if OnOff is, and otherwise Poisson at the rate that Rate gives.
 type Flow struct {
 	Count int
 	Size  Size
 
 	// Rate has its own Markov chain for each source, but one schedule for all of them.
 	Rate Process
-	// Period is the time between a source's packets. Its phase is uniformly random.
+	// Period is the time between a source's arrivals. Its phase is uniformly random.
 	Period float64
 	OnOff  *OnOff
+	Batch  Batch
+	// Recording is set, with Period and Size, by [Recording.Flow].
+	Recording *Recording
 	// Bypass is the chance that a packet takes another path and is never offered to this link.
 	Bypass float64
 }
@@ -101,31 +106,39 @@ type Objective struct {
 func (f Flow) MeanPacketRate(horizon float64) float64 {
 	sources := float64(f.Count) * (1 - f.Bypass)
 	switch {
+	case f.Recording != nil:
+		return sources * float64(f.Recording.Len()) / f.Period
 	case f.Period > 0:
-		return sources / f.Period
+		return sources * f.Batch.Packets() / f.Period
 	case f.OnOff != nil:
 		return sources * f.OnOff.PeakRate * f.OnOff.MeanOn / (f.OnOff.MeanOn + f.OnOff.MeanOff)
 	}
 	return sources * f.Rate.Mean(horizon)
 }
 
-// PeakPacketRate returns the packets a second offered when every source is at its busiest.
+// PeakPacketRate returns the packets a second offered when every source is at its busiest. For a
+// recording that is its busiest hundredth, counted in packets of the mean size.
 func (f Flow) PeakPacketRate() float64 {
 	sources := float64(f.Count) * (1 - f.Bypass)
 	switch {
+	case f.Recording != nil:
+		return f.MeanPacketRate(0) * f.Recording.busiest
+	case len(f.Batch.Pattern) > 0:
+		return sources * float64(slices.Max(f.Batch.Pattern)) / f.Period
 	case f.Period > 0:
-		return sources / f.Period
+		return f.MeanPacketRate(0)
 	case f.OnOff != nil:
 		return sources * f.OnOff.PeakRate
 	}
 	return sources * f.Rate.Max()
 }
 
-// Scaled returns the flow with every rate multiplied by a factor, and every duration kept.
+// Scaled returns the flow with every rate multiplied by a factor, and every duration kept. Batches
+// come more often, and a recording plays faster.
 func (f Flow) Scaled(factor float64) Flow {
 	switch {
 	case factor == 0 && (f.Period > 0 || f.OnOff != nil):
-		f.Period, f.OnOff = 0, nil
+		f.Period, f.OnOff, f.Batch, f.Recording = 0, nil, Batch{}, nil
 	case f.Period > 0:
 		f.Period /= factor
 	case f.OnOff != nil:

@@ -18,6 +18,10 @@ func (m *Model) Validate() error {
 			return fail(PartFlows, "flow %d needs a count of at least 1, and finite rates and times that are not negative", i)
 		case o != nil && (!isFinite(o.PeakRate) || !isPositive(o.MeanOn) || !isPositive(o.MeanOff) || o.PeakRate == 0 || !isIndex(o.OnTailIndex) || !isIndex(o.OffTailIndex)):
 			return fail(PartFlows, "flow %d needs a positive peak rate and periods, and tail indices in (1, 2)", i)
+		case !f.hasValidBatch():
+			return fail(PartFlows, "flow %d needs a batch with a mean of at least 1, or a period and a pattern with some packets", i)
+		case f.Recording != nil && (f.Period == 0 || f.Batch.Packets() != 1 || f.Batch.Pattern != nil || !slices.Equal(f.Size, f.Recording.summary)):
+			return fail(PartFlows, "flow %d needs a period, no batch, and the size that its recording gave it", i)
 		case !f.Size.isValid():
 			return fail(PartFlows, "flow %d needs positive sizes, with positive weights that sum to 1", i)
 		}
@@ -38,6 +42,13 @@ func (m *Model) Validate() error {
 		return fail(PartInitialQueueLength, "%d packets do not fit the link's buffer", m.InitialQueueLength)
 	}
 	return nil
+}
+
+func (f Flow) hasValidBatch() bool {
+	if b := f.Batch; len(b.Pattern) > 0 {
+		return b.Mean == 0 && f.Period > 0 && slices.Min(b.Pattern) >= 0 && slices.Max(b.Pattern) > 0
+	}
+	return f.Batch.Mean == 0 || f.Batch.Mean >= 1 && isFinite(f.Batch.Mean)
 }
 
 func (m *Model) linkFault() string {

@@ -34,6 +34,9 @@ type plan struct {
 	independent float64
 	// short means that the runs are too short to forget their empty start.
 	short bool
+	// clumped means that some flow has batches or a recording, and batch is the largest mean batch.
+	clumped bool
+	batch   float64
 
 	// grid holds the times probed, within the span; marks, the timeline's places among them.
 	grid  []float64
@@ -55,10 +58,12 @@ type timeScales struct {
 	episode         float64
 	period          float64
 	periodicSources int
+	// batch is the largest mean batch, and loopWarmUp the time in which the queue forgets the loops' past.
+	batch, loopWarmUp float64
 }
 
 func scalesOf(m *queue.Model, horizon float64) timeScales {
-	s := timeScales{setUp: 10}
+	s := timeScales{setUp: 10, batch: 1}
 	for _, f := range m.Flows {
 		count, mean := float64(f.Count), f.Size.Mean()
 		rate := f.MeanPacketRate(horizon)
@@ -67,7 +72,12 @@ func scalesOf(m *queue.Model, horizon float64) timeScales {
 			s.events, s.setUp = s.events+rate*(math.Log2(count)/8+f.Bypass/(1-f.Bypass+1e-6)), s.setUp+3*count
 			s.noise += rate * f.Bypass * mean * mean
 		}
+		// A geometric batch of mean b has a variance of b(b-1), and a second moment of b(2b-1).
+		batch := max(1, f.Batch.Mean)
+		s.batch, s.noise = max(s.batch, f.Batch.Packets()), s.noise+rate*(batch-1)*mean*mean
 		switch o := f.OnOff; {
+		case isLoop(f): // their places in the loop never change, even for one source
+			s.periodicSources += f.Count + 1
 		case f.Period > 0:
 			s.period, s.periodicSources = max(s.period, f.Period), s.periodicSources+f.Count
 		case o != nil:
@@ -77,14 +87,15 @@ func scalesOf(m *queue.Model, horizon float64) timeScales {
 			}
 			s.events += 2 * count / (o.MeanOn + o.MeanOff)
 			s.swing += 2 * count * on * (1 - on) * math.Pow(o.PeakRate*mean, 2) * memory
-			s.relaxation, s.cycle = max(s.relaxation, memory, 1/o.PeakRate), max(s.cycle, (o.MeanOn+o.MeanOff)/count)
-			s.episode = max(s.episode, memory/coincidence(count, min(on, 1-on)), 1/o.PeakRate)
+			s.relaxation, s.cycle = max(s.relaxation, memory, batch/o.PeakRate), max(s.cycle, (o.MeanOn+o.MeanOff)/count)
+			s.episode = max(s.episode, memory/coincidence(count, min(on, 1-on)), batch/o.PeakRate)
 		default:
-			s.noise += rate * mean * mean
+			s.noise += rate * batch * mean * mean
 			s.addProcess(f.Rate, count, mean)
 		}
 	}
 	s.addProcess(m.Link.Rate, 1, 1)
+	s.loopWarmUp = loopWarmUp(m)
 	return s
 }
 
@@ -159,7 +170,7 @@ func (s timeScales) memory(m *queue.Model) float64 {
 			memory = min(memory, levels*size*(levels*size/s.noise+1/capacity))
 		}
 	}
-	return memory + size/capacity
+	return memory + s.batch*size/capacity
 }
 
 // mostEvents is what one simulation may take even where it is asked for fewer.
@@ -173,6 +184,7 @@ func newPlan(j *job.Job, span queue.Span, events float64) (*plan, error) {
 		horizon = 0
 	}
 	s := scalesOf(j.Model, horizon)
+	p.clumped, p.batch = slices.ContainsFunc(j.Flows, isClumped), s.batch
 	if !j.Brief || slices.ContainsFunc(j.Objectives, func(o queue.Objective) bool { return o.Peak }) {
 		p.layGrid(j.Model)
 	}
@@ -180,7 +192,9 @@ func newPlan(j *job.Job, span queue.Span, events float64) (*plan, error) {
 	each := s.setUp + probing
 	memory := s.memory(j.Model)
 	if stationary {
-		p.divide(s, memory, events)
+		if p.divide(s, memory, events); isOneRecording(j.Model) {
+			p.length, p.warmUp, p.short = j.Flows[0].Period, min(s.loopWarmUp, j.Flows[0].Period), false
+		}
 		if !math.IsInf(span.Length, 1) && span.Regime == queue.Periodic {
 			p.passes = int(max(1, min(math.Round(p.length/span.Length), p.length*s.events/4/probing, 1e5/float64(len(p.grid)+1))))
 		}
@@ -205,7 +219,18 @@ func newPlan(j *job.Job, span queue.Span, events float64) (*plan, error) {
 			p.looks *= min(looks, float64(p.passes))
 		}
 	}
+	if stationary && isOneRecording(j.Model) {
+		p.independent = math.Inf(1)
+	}
 	return p, nil
+}
+
+// isOneRecording reports whether one pass of a recording shows all that can happen, and is short enough
+// for every batch to make it.
+func isOneRecording(m *queue.Model) bool {
+	f := m.Flows
+	return len(f) == 1 && f[0].Count == 1 && f[0].Recording != nil && f[0].Bypass == 0 && float64(f[0].Recording.Len()) <= mostEvents/batches/4 &&
+		!isRandom(&m.Link) && m.Link.Rate.IsConstant() && m.Utilization() < 1
 }
 
 // slowestStep bounds the memory of a queue that some step overloads, and is zero if none does.
@@ -223,15 +248,20 @@ func slowestStep(m *queue.Model) float64 {
 	return longest
 }
 
+// leastRun is in multiples of the cost of starting a run, which it keeps to a fifth of the whole.
+const leastRun = 4
+
 // divide sets the warm-up and the length of a run in the long run.
 func (p *plan) divide(s timeScales, memory, events float64) {
-	needed := warmUpMemories*memory + warmUpRelaxations*s.relaxation + warmUpPeriods*s.period
+	needed := warmUpMemories*memory + warmUpRelaxations*s.relaxation + warmUpPeriods*s.period + s.loopWarmUp
 	affordable := events / batches / s.events
 	p.warmUp = min(max(needed, affordable/20), max(affordable/2, min(needed, mostEvents/batches/s.events/3)))
 	p.length, p.short = max(affordable-p.warmUp, p.warmUp), p.warmUp < needed/3
 	if s.periodicSources > 1 || s.periodicSources == 1 && p.span.Regime == queue.Periodic {
 		p.warmUp = min(p.warmUp, needed)
-		p.length = min(p.length, 2*p.warmUp)
+		if p.length = min(p.length, 2*p.warmUp); s.loopWarmUp > 0 {
+			p.length = max(p.length, min(affordable, leastRun*s.setUp/s.events))
+		}
 	}
 	if period := p.span.Length; p.span.Regime == queue.Periodic && !math.IsInf(period, 1) {
 		p.warmUp, p.length = math.Ceil(p.warmUp/period)*period, math.Ceil(p.length/period)*period

@@ -51,7 +51,7 @@ func Solve(j *job.Job, options Options) (*queue.Result, error) {
 			if o.Metric == queue.Backlog {
 				packets = math.Inf(1)
 			}
-			widen(prediction, o, unseen/min(p.independent, packets))
+			widen(prediction, o, unseen/min(p.independent, packets/p.batch))
 			if p.short && !math.IsInf(prediction.Value, 1) {
 				prediction.Error = max(prediction.Error, 1, prediction.Value)
 			}
@@ -64,7 +64,9 @@ func Solve(j *job.Job, options Options) (*queue.Result, error) {
 		r.Method.Note = "under Pareto periods, rare very long bursts can make the true figures higher than the intervals say"
 	}
 	if p.grid != nil {
-		addTimeline(r, j.Model, p, workers)
+		if addTimeline(r, j.Model, p, workers); p.clumped {
+			r.Method = r.Method.With(queue.Method{Note: "with batches or recordings, the timeline and the peak are of the packets just before each instant"})
+		}
 	}
 	return r, nil
 }
@@ -163,6 +165,10 @@ func upperLimit(hits, trials float64) float64 {
 	return mathext.InvRegIncBeta(hits+1, trials-hits, 0.995)
 }
 
+// leastWindow is the part of the span over which real packets are pooled, where two probes lie closer.
+// It is just under the usual distance between them.
+const leastWindow = 1.0 / 125
+
 func addTimeline(r *queue.Result, m *queue.Model, p *plan, workers []*worker) {
 	probes := workers[0].probes
 	for i, other := range workers[1].probes {
@@ -189,8 +195,12 @@ func addTimeline(r *queue.Result, m *queue.Model, p *plan, workers []*worker) {
 		}
 		values := make([]float64, len(probes))
 		for i, probe := range probes {
-			if probe.lower[k] > 0 {
-				values[i] = probe.upper[k] / probe.lower[k]
+			upper, lower := probe.upper[k], probe.lower[k]
+			for from := i - 1; p.clumped && o.Metric != queue.Backlog && from >= 0 && times[i]-times[from] < leastWindow*times[len(times)-1]; from-- {
+				upper, lower = upper+probes[from].upper[k], lower+probes[from].lower[k]
+			}
+			if lower > 0 {
+				values[i] = upper / lower
 			}
 		}
 		prediction, top := &r.Objectives[k], floats.MaxIdx(values)

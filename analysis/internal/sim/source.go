@@ -31,6 +31,9 @@ type source struct {
 
 	senders []sender
 	due     agenda
+
+	// clumps is nil if each arrival is one packet of a drawn size.
+	clumps *clumps
 }
 
 // A sender is one on-off source. It is on until end, and its next packet is at next.
@@ -43,7 +46,11 @@ func newSource(flow *queue.Flow, seed *rand.PCG, stationary bool) *source {
 		sum += c.Weight
 		s.weights = append(s.weights, sum)
 	}
-	switch {
+	if isClumped(*flow) {
+		s.clumps, s.flow = newClumps(*flow)
+	}
+	switch flow := s.flow; {
+	case s.clumps != nil && s.clumps.players != nil:
 	case flow.Period > 0:
 		s.phases = make([]float64, flow.Count)
 	case flow.OnOff != nil:
@@ -57,6 +64,9 @@ func newSource(flow *queue.Flow, seed *rand.PCG, stationary bool) *source {
 func (s *source) reset(seed [2]uint64, stop float64, probes []float64) {
 	s.stop, s.probes, s.recorded, s.now, s.sent = stop, probes, 0, 0, 0
 	s.rates = append(s.rates[:0], make([]float64, len(probes))...)
+	if s.clumps != nil {
+		s.clumps.reset(s.rng)
+	}
 	switch {
 	case s.path != nil:
 		s.path.reset(seed)
@@ -88,6 +98,13 @@ func (s *source) nextSegment() {
 
 // next returns the time of the next packet, or one past the stop if there is none before it.
 func (s *source) next() float64 {
+	if s.clumps != nil {
+		return s.clumps.next(s)
+	}
+	return s.nextArrival()
+}
+
+func (s *source) nextArrival() float64 {
 	if s.path != nil {
 		for need := s.rng.ExpFloat64(); ; s.nextSegment() {
 			if t := s.now + need/s.current.rate; t <= s.current.end || s.current.end > s.stop {
@@ -112,6 +129,14 @@ func (s *source) next() float64 {
 			return t
 		}
 	}
+}
+
+// nextSize returns the size of the packet whose time was last given.
+func (s *source) nextSize() float64 {
+	if s.clumps != nil && s.clumps.size > 0 {
+		return s.clumps.size
+	}
+	return s.size()
 }
 
 func (s *source) size() float64 {

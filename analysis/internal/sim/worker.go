@@ -17,7 +17,9 @@ import (
 func seedOf(m *queue.Model) uint64 {
 	hash := fnv.New64a()
 	for _, f := range m.Flows {
-		_, _ = fmt.Fprint(hash, f.Size) // a hash never fails
+		if f.Recording == nil { // two recordings of one trace get the same shifts, and so compare closely
+			_, _ = fmt.Fprint(hash, f.Size) // a hash never fails
+		}
 	}
 	return hash.Sum64()
 }
@@ -49,6 +51,8 @@ type worker struct {
 	probes []probe
 	// trials holds, during a probe, what a packet of each flow would take.
 	trials []float64
+	// tallied holds the objectives' sums at the last probe.
+	tallied probe
 
 	// drained lists, for each run, the work that one flow got through.
 	drainOf *int
@@ -73,9 +77,10 @@ func newWorker(j *job.Job, p *plan) *worker {
 	if p.span.Clock != nil {
 		w.clock = newPath(queue.Process{Schedule: p.span.Clock}, 1, false)
 	}
-	for range p.grid {
+	for range len(p.grid) + 1 {
 		w.probes = append(w.probes, probe{upper: make([]float64, len(j.Objectives)), lower: make([]float64, len(j.Objectives))})
 	}
+	w.tallied, w.probes = w.probes[0], w.probes[1:]
 	return w
 }
 
@@ -132,6 +137,9 @@ func (w *worker) start(t *tally) {
 		}
 	}
 	w.reset(*linkSeed, p.warmUp, stop, t)
+	for k, o := range m.Objectives {
+		w.tallied.upper[k], w.tallied.lower[k] = t.ratio(k, o)
+	}
 	w.due = w.due[:0]
 	for f, s := range w.sources {
 		s.reset(w.seeds[f], stop, w.times)
@@ -165,7 +173,7 @@ func (w *worker) run(t *tally) error {
 			}
 		}
 		s := w.sources[next.index]
-		size := s.size()
+		size := s.nextSize()
 		start, service := w.offer(next.index, next.at, size)
 		if w.drainOf != nil && service > 0 && start < w.to && (*w.drainOf == queue.AllFlows || *w.drainOf == next.index) {
 			drained += size * min(1, (w.to-start)/service)
@@ -179,7 +187,8 @@ func (w *worker) run(t *tally) error {
 	return nil
 }
 
-// observe looks at the queue, and at what would become of a packet of each flow.
+// observe looks at the queue, and at what would become of a packet of each flow. Packets in clumps fare
+// worse than such a stray one, so there it takes the real ones since the last probe.
 func (w *worker) observe(i int) {
 	t, p, m := w.times[i], &w.probes[i%len(w.probes)], w.job.Model
 	present, start := w.present(t), max(t, w.last)
@@ -193,6 +202,12 @@ func (w *worker) observe(i int) {
 			if p.lower[k]++; present > o.QueueLength {
 				p.upper[k]++
 			}
+			continue
+		}
+		if w.plan.clumped {
+			upper, lower := w.tally.ratio(k, o)
+			p.upper[k], p.lower[k] = p.upper[k]+upper-w.tallied.upper[k], p.lower[k]+lower-w.tallied.lower[k]
+			w.tallied.upper[k], w.tallied.lower[k] = upper, lower
 			continue
 		}
 		for f, s := range w.sources {

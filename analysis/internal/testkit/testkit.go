@@ -31,6 +31,19 @@ func Poisson(rate float64, size queue.Size) queue.Flow {
 	return queue.Flow{Count: 1, Rate: Constant(rate), Size: size}
 }
 
+// Recorded returns one source that sends some packets in a loop.
+func Recorded(t testing.TB, times, sizes []float64, length float64) queue.Flow {
+	t.Helper()
+	r, err := queue.NewRecording(func(yield func(float64, float64) bool) {
+		for i := 0; i < len(times) && yield(times[i], sizes[i]); i++ {
+		}
+	}, length)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r.Flow(length)
+}
+
 // MM1 returns Poisson packets of exponential size on a link of rate 1. A packet takes longer than d with
 // the chance exp(-(1-load)d), and finds at least n others with the chance loadⁿ.
 func MM1(load float64, objectives ...queue.Objective) *queue.Model {

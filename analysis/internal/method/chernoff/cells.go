@@ -10,7 +10,6 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/cumulant"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/sizes"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/roots"
-	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
 // A cell is the windows between two lengths. The last has no end.
@@ -38,7 +37,7 @@ func (p *problem) wait(delay float64, sized bool, goal float64) float64 {
 		c.bound = math.Exp(c.bound)
 		return c
 	}
-	guess := -math.Log(delay * p.link.MeanRate())
+	guess := -math.Log(delay * cmp.Or(p.link.MeanRate(), p.Capacity()))
 	cells := []cell{bounded(cell{to: delay, at: guess}), bounded(cell{from: delay, to: math.Inf(1), at: guess})}
 	for splits := 0; ; splits++ {
 		total := smallest
@@ -60,14 +59,18 @@ func (p *problem) wait(delay float64, sized bool, goal float64) float64 {
 
 func (p *problem) exponent(c cell, theta, delay float64) float64 {
 	if !math.IsInf(c.to, 1) {
-		return p.arrivals(func(size queue.Size) float64 { return sizes.LogMoment(size, theta) }, c.to) + p.LogMoment(&p.link, -theta, c.from+delay)
+		return p.arrivals(theta, 0, c.to) + p.service(theta, c.from+delay)
 	}
 	// The cumulants lie below straight lines, so cells of the width that costs a factor e sum as a geometric series.
-	burst, service := p.envelope(&p.link, -theta)
-	var arrival float64
+	var burst, arrival float64
 	for f := range p.flows {
 		g := &p.flows[f]
-		gain, rounding := sizes.Excess(g.Size, theta), 0.0
+		if g.Loop != nil {
+			mean, gain := p.ceiling(f, false)[0], float64(g.Count)*g.LoopGain(theta)
+			burst, arrival = burst+gain*mean.Depth, arrival+gain*mean.Rate
+			continue
+		}
+		gain, rounding := cumulant.BatchExcess(sizes.Excess(g.Size, theta), g.Batch), 0.0
 		if g.Spacing > 0 {
 			gain = math.Log1p(gain)
 			rounding = gain * gain / 8
@@ -75,11 +78,18 @@ func (p *problem) exponent(c cell, theta, delay float64) float64 {
 		own, slope := p.envelope(g, gain)
 		burst, arrival = burst+float64(g.Count)*(own+rounding), arrival+float64(g.Count)*slope
 	}
-	drift := arrival + service
-	if !(drift < 0) {
-		return math.Inf(1)
+	series := func(lag, service float64) float64 {
+		drift := arrival + service
+		if !(drift < 0) {
+			return math.Inf(1)
+		}
+		return 1 + burst + lag + drift*c.from + service*delay - math.Log(-math.Expm1(drift/arrival))
 	}
-	return 1 + burst + drift*c.from + service*delay - math.Log(-math.Expm1(drift/arrival))
+	least := series(p.envelope(&p.link, -theta))
+	for _, f := range p.floors {
+		least = min(least, series(theta*f.deficit, -theta*f.rate))
+	}
+	return least
 }
 
 // envelope returns a line above one source's cumulant at every time.

@@ -8,7 +8,7 @@
 // queue length, and delay of deterministic and stochastic queueing networks"; Botvich and Duffield 1995,
 // "Large deviations, the shape of the loss curve, and economies of scale in large multiplexers"). Drops
 // never make a queue longer, and nor does less traffic or a faster link, so it is taken without
-// drops and with every schedule at its worst step.
+// drops and with every schedule at its worst.
 package chernoff
 
 import (
@@ -18,7 +18,7 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/cumulant"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/drops"
-	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/sizes"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/loop"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/roots"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
@@ -34,13 +34,19 @@ type problem struct {
 	// that each one's packets can favour a state: its peak rate over its mean.
 	measured []int
 	bias     []float64
+	// ceilings holds those of the loops' work and of their packets, by flow, once they are needed.
+	ceilings [][2]loop.Ceiling
+	floors   []floor
 	err      error
 }
 
 // Solve bounds the model's one objective.
 func Solve(j *job.Job) (*queue.Result, error) {
-	p := &problem{Job: j, objective: j.Objectives[0], flows: cumulant.Flows(j.Model), link: cumulant.Link(j.Model)}
-	p.thetas = cumulant.NewRange(p.flows)
+	if err := loop.Afford(j); err != nil {
+		return nil, err
+	}
+	p := &problem{Job: j, objective: j.Objectives[0], flows: cumulant.Flows(j.Model), link: cumulant.Link(j.Model), floors: floorsOf(j.Link.Rate)}
+	p.thetas, p.ceilings = cumulant.NewRange(p.flows), make([][2]loop.Ceiling, len(p.flows))
 	for f := range p.flows {
 		if g := &p.flows[f]; g.MeanRate() > 0 && (p.objective.Flow == queue.AllFlows || p.objective.Flow == f) {
 			p.measured, p.bias = append(p.measured, f), append(p.bias, math.Log(slices.Max(g.Rates)*float64(g.Count)/g.MeanRate()))
@@ -55,7 +61,7 @@ func Solve(j *job.Job) (*queue.Result, error) {
 	}
 	r := queue.NewResult(j.Model, queue.Method{Name: "Chernoff", Kind: queue.Bound})
 	if len(j.Schedules()) > 0 {
-		r.Method.Note = "the bound takes every schedule at its worst step"
+		r.Method.Note = "the bound takes every schedule at its worst"
 	}
 	r.Objectives[0].Value, r.Objectives[0].AtMost = bound, bound > 0
 	return r, nil
@@ -117,14 +123,15 @@ func (p *problem) loss() float64 {
 func (p *problem) crowd(n int) float64 {
 	var rate float64
 	for i := range p.flows {
-		rate += p.flows[i].MeanRate()
+		rate += p.flows[i].PacketRate()
 	}
 	// The first target is for an objective that is so far off that it is worth saying so.
 	for _, share := range []float64{job.Negligible * job.Negligible * job.Negligible, job.Negligible / 4, 0.25} {
 		target, at := share*p.objective.Limit, 0.0
 		tooMany := func(logTime float64) (excess float64) {
 			at, excess = roots.Minimum(func(x float64) float64 {
-				return p.arrivals(func(queue.Size) float64 { return math.Exp(x) }, math.Exp(logTime)) - math.Exp(x)*float64(n)
+				eta := math.Exp(x)
+				return p.arrivals(0, eta, math.Exp(logTime)) + p.ownBatch(eta) - eta*float64(n)
 			}, at, leastLogZ, mostLogZ, thetaWidth)
 			return excess + slices.Max(append([]float64{0}, p.bias...)) - math.Log(target)
 		}
@@ -151,39 +158,3 @@ const (
 	leastLogZ, mostLogZ   = -20, 5
 	shortestTime          = 30
 )
-
-// arrivals bounds the cumulant of the packets in a time before a measured one, each of which counts
-// for the logarithm of the moment of its size.
-func (p *problem) arrivals(logMoment func(queue.Size) float64, t float64) (sum float64) {
-	for f := range p.flows {
-		g := &p.flows[f]
-		logZ, count := logMoment(g.Size), float64(g.Count)
-		switch {
-		case g.Spacing == 0:
-			sum += count * p.LogMoment(g, math.Expm1(logZ), t)
-		case len(g.Rates) > 1:
-			// The moment is convex in the time spent on, so it is at most that of sources that never switch.
-			// Over longer times, Hoeffding's lemma bounds what rounding adds to the fluid.
-			always := cumulant.Rounded(t/g.Spacing, logZ)
-			sum += count * min(always+math.Log1p(g.Law[0]*math.Expm1(-always)), p.LogMoment(g, logZ, t)+logZ*logZ/8)
-		case slices.Equal(p.measured, []int{f}): // a source's own last packet was a whole period ago
-			sum += (count-1)*cumulant.Rounded(t/g.Spacing, logZ) + math.Floor(t/g.Spacing)*logZ
-		default:
-			sum += count * cumulant.Rounded(t/g.Spacing, logZ)
-		}
-	}
-	return sum
-}
-
-// own bounds what the measured packet adds to an exponent: its bias, and perhaps its size. In a window
-// that ends before it, its own clock may bring one packet more than a uniform phase would.
-func (p *problem) own(theta float64, sized bool) (most float64) {
-	for i, f := range p.measured {
-		part := p.bias[i]
-		if sized || p.flows[f].Spacing > 0 {
-			part += sizes.LogMoment(p.flows[f].Size, theta)
-		}
-		most = max(most, part)
-	}
-	return most
-}

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/cumulant"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/loop"
 )
 
 // A component is a tilt laid on the mixture's cells.
@@ -19,6 +20,9 @@ type component struct {
 	nearRewards, farRewards, aheadRewards []float64
 	logMoment                             float64
 	guide                                 func() *guide
+	// With clumps: each loop's window, and how much more often than by nature each group sends at time 0.
+	windows []*loop.Window
+	favours []float64
 }
 
 // A guide holds what is needed to draw paths by a tilt. If h is each state's expected weight from some
@@ -47,7 +51,7 @@ func (f *fitter) newComponent(t *tilt, times []float64) *component {
 	if c.nearCell, _ = slices.BinarySearch(times, t.near); c.nearCell > 0 && t.near*t.near < times[c.nearCell]*times[c.nearCell-1] {
 		c.nearCell--
 	}
-	t.near, t.far = times[c.nearCell], times[c.farCell]
+	t.near, t.far, t.laid = times[c.nearCell], times[c.farCell], true
 	c.logMoment = f.logMoment(t)
 	for i := range f.groups {
 		for _, rate := range f.groups[i].of(t.rates) {
@@ -55,8 +59,29 @@ func (f *fitter) newComponent(t *tilt, times []float64) *component {
 		}
 	}
 	c.aheadRewards = floats.ScaleTo(make([]float64, len(f.link.Rates)), t.aheadGain, f.link.of(t.rates))
+	if c.favours = slices.Repeat([]float64{1}, len(f.flows)); f.clumped {
+		f.weighPackets(c)
+	}
 	c.guide = sync.OnceValue(func() *guide { return f.newGuide(c, times) })
 	return c
+}
+
+// leastFavour keeps in sight a group that a tilt all but rules out as the sender.
+const leastFavour = 1e-3
+
+// weighPackets readies a component whose weight will count the packets that came, and so must leave out
+// what the states' rates lead it to expect of them.
+func (f *fitter) weighPackets(c *component) {
+	own := f.senderMoment(c.tilt)
+	c.logMoment, c.windows = c.logMoment+own, make([]*loop.Window, len(f.flows))
+	for i, moment := range f.senderMoments(c.tilt) {
+		g := &f.flows[i]
+		if c.favours[i] = max(leastFavour, math.Exp(moment-own)); g.Loop != nil {
+			c.windows[i] = g.window(c.near, c.tilt)
+		}
+		floats.AddScaled(g.of(c.nearRewards), -c.nearGains[i], g.Rates)
+		floats.AddScaled(g.of(c.farRewards), -c.farGains[i], g.Rates)
+	}
 }
 
 func (p *problem) newGuide(c *component, times []float64) *guide {

@@ -70,7 +70,7 @@ func (e *environment) draw(c *component, times []float64, measured float64) floa
 		g := &e.groups[i]
 		e.spread(g.of(e.start), g.of(guide.start), g.Count)
 	}
-	e.logRatio = floats.Dot(e.start, guide.logRatio) + e.drawSender()
+	e.logRatio = floats.Dot(e.start, guide.logRatio) + e.drawSender(c.favours)
 
 	e.begin()
 	e.past, e.peaks, e.peakTimes = e.past[:0], e.peaks[:0], e.peakTimes[:0]
@@ -110,23 +110,23 @@ func (e *environment) begin() {
 	e.excess = 0
 }
 
-// drawSender chooses whose packet arrives at time 0, by the groups' rates then. It returns the
-// logarithm of how much likelier than usual those rates make a packet.
-func (e *environment) drawSender() float64 {
-	var total float64
+// drawSender chooses whose packet arrives at time 0, by the groups' rates then and their favours. It returns
+// the logarithm of how much likelier than usual those rates make a packet, less what the favours added.
+func (e *environment) drawSender(favours []float64) float64 {
+	var total, favour float64
 	var senders int
 	for i := range e.flows {
 		if g := &e.flows[i]; g.sender {
-			rate := floats.Dot(g.of(e.start), g.Rates)
+			rate := floats.Dot(g.of(e.start), g.Rates) * g.Batch * favours[i]
 			if total, senders = total+rate, senders+1; e.uniform()*total <= rate {
-				e.sender = g
+				e.sender, favour = g, favours[i]
 			}
 		}
 	}
 	if senders == 0 || e.objective.Flow >= 0 { // one flow's sender has the bias in its starting law
 		return 0
 	}
-	return math.Log(total / e.senderRate)
+	return math.Log(total / e.senderRate / favour)
 }
 
 // walk follows the chains from one distance to another under one steering, and adds their jumps to a

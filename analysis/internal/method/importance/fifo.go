@@ -1,10 +1,6 @@
 package importance
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/stat/distuv"
-)
+import "math"
 
 // advance sends the packets up to a time.
 func (r *run) advance(end float64) {
@@ -130,15 +126,4 @@ func (r *run) straddlingSize(own *law, group int, ahead float64) float64 {
 	size := r.size(law, group)
 	r.logRatio += math.Log((1+odds)/(1+math.Exp(more*(size-ahead)))) - own.theta*size
 	return size
-}
-
-func (r *run) size(l *law, group int) float64 {
-	c := &l.sizes[group][r.among(l.sums[group], 1)]
-	switch c.Stages {
-	case 0:
-		return c.Mean
-	case 1:
-		return c.Mean * r.rng.ExpFloat64()
-	}
-	return distuv.Gamma{Alpha: float64(c.Stages), Beta: float64(c.Stages) / c.Mean, Src: r.seed}.Rand()
 }

@@ -12,11 +12,13 @@
 //
 // It draws in two stages. The environment, which is the states of the sources and the link through
 // time, is cheap, and holds most of the variance. Each is scored by its own Chernoff bound, and only
-// some, by Russian roulette, get their packets, which are tilted for that environment alone.
+// some, by Russian roulette, get their packets, which are tilted for that environment alone. With
+// batches or loops it draws all in one stage, and a loop's tilt is on the place at which each source stands.
 package importance
 
 import (
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/loop"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
@@ -40,6 +42,9 @@ const unseenInClimbs = 0.15
 // Solve estimates the model's one objective. For one on delivered packets, it gives the share of all
 // offered packets that are delivered late. The seed varies the draws.
 func Solve(j *job.Job, seed uint64) (*queue.Result, error) {
+	if err := loop.Afford(j); err != nil {
+		return nil, err
+	}
 	p := newProblem(j)
 	if len(p.events) == 0 || p.objective.Limit == 0 || p.senderRate == 0 && p.objective.Metric != queue.Backlog || p.events[len(p.events)-1].late && p.delay <= 0 {
 		return nil, job.ErrUnsupported
@@ -50,10 +55,15 @@ func Solve(j *job.Job, seed uint64) (*queue.Result, error) {
 		return nil, err
 	}
 	var all tally
-	if len(m.components) > 0 {
-		if all, err = newSampler(p, m, seed).sample(); err != nil {
-			return nil, err
-		}
+	switch {
+	case len(m.components) == 0:
+	case p.clumped:
+		all, err = newDirect(p, m, seed).sample()
+	default:
+		all, err = newSampler(p, m, seed).sample()
+	}
+	if err != nil {
+		return nil, err
 	}
 	r := queue.NewResult(j.Model, queue.Method{Name: "ImportanceSampling", Kind: queue.Simulated})
 	r.Objectives[0] = all.prediction(limit)

@@ -40,12 +40,21 @@ const (
 
 // newMixture fits the tilts whose bounds are above a floor. It has no components if there is none.
 func (f *fitter) newMixture(floor float64) (*mixture, error) {
-	times := f.windows()
-	logFloor := math.Log(floor)
+	times, logFloor, empties := f.windows(), math.Log(floor), false
+	if f.clumped {
+		var err error
+		if times, empties, err = f.whileBusy(times, logFloor); err != nil {
+			return nil, err
+		}
+	}
 	var tilts []*tilt
 	for _, e := range f.events {
 		fits := f.fits(e, logFloor)
+		f.level = f.threshold(e)
 		for k := range times {
+			if k == 0 && f.clumped { // it has no near part, and the next window is all but as short
+				continue
+			}
 			for i, fit := range fits {
 				tilts = append(tilts, f.tilts(e, fit, times[k:], logFloor, i == 0)...)
 			}
@@ -63,7 +72,7 @@ func (f *fitter) newMixture(floor float64) (*mixture, error) {
 		k, _ := slices.BinarySearch(times, t.far)
 		first, last = min(first, k), max(last, k)
 	}
-	if last == len(times)-1 && f.longest == drops.Never && f.thinnedSpare == 0 {
+	if last == len(times)-1 && f.longest == drops.Never && f.thinnedSpare == 0 && !empties {
 		return nil, job.ErrBudget // the queue remembers too long
 	}
 	start := max(1, first-leadIn)
@@ -100,6 +109,11 @@ func (f *fitter) tilts(e event, fit fit, windows []float64, logFloor float64, wi
 
 func (f *fitter) book() error {
 	work := f.Work
+	for i := range f.flows {
+		if l := f.flows[i].Loop; l != nil {
+			work, l.Work = work+l.Work, 0
+		}
+	}
 	f.Work = 0
 	return f.Spend(work)
 }
@@ -115,7 +129,7 @@ func (f *fitter) fits(e event, logFloor float64) []fit {
 	crowd := func(behind, present int, admit float64) fit {
 		return fit{func(window float64, rates []float64) *tilt {
 			t := f.crowded(window, rates, float64(max(0, behind)), logFloor-math.Log(e.chance))
-			if t != nil && e.late && len(f.link.Rates) > 1 {
+			if t != nil && e.late && (len(f.link.Rates) > 1 || f.clumped) {
 				t = f.slowed(t, float64(present))
 			}
 			return t
@@ -123,7 +137,7 @@ func (f *fitter) fits(e event, logFloor float64) []fit {
 	}
 	fits := []fit{crowd(e.packets-1, 0, 1)}
 	if e.late {
-		if fits = []fit{{f.late, 1}}; e.packets < drops.Never-1 && len(f.link.Rates) > 1 {
+		if fits = []fit{{f.late, 1}}; e.packets < drops.Never-1 && (len(f.link.Rates) > 1 || f.clumped) {
 			fits = append(fits, crowd(e.packets-1, e.packets, 1))
 		}
 	}
@@ -133,13 +147,26 @@ func (f *fitter) fits(e event, logFloor float64) []fit {
 			ramp = min(ramp, int(f.delay*slices.Max(f.link.Rates)/f.meanSize)-f.firstDrop)
 		}
 		for _, part := range []float64{0.1, 0.25, 0.45, 0.8} {
-			if above := int(part * float64(ramp)); above > 0 {
+			if above := int(part * float64(ramp)); f.clumped {
+				// A clump climbs so fast that it needs only to bring the packets that are dropped on the way.
+				length := f.firstDrop + ramp - above
+				fits = append(fits, crowd(f.offeredToReach(length), length, 1))
+			} else if above > 0 {
 				admit := 1 - f.Link.DropChance(f.firstDrop+above)
 				fits = append(fits, crowd(min(above, ramp-above), f.firstDrop+2*above, admit), crowd(f.firstDrop+ramp, f.firstDrop+ramp, admit))
 			}
 		}
 	}
 	return fits
+}
+
+// offeredToReach returns the mean number of packets that take an empty queue to some length at once.
+func (p *problem) offeredToReach(length int) int {
+	offered := float64(p.firstDrop)
+	for n := p.firstDrop; n < min(length, p.full); n++ {
+		offered += 1 / (1 - p.Link.DropChance(n))
+	}
+	return int(offered)
 }
 
 // windows returns the lengths to try, from zero.
@@ -162,16 +189,25 @@ func (p *problem) windows() []float64 {
 				stay = max(stay, 1/floats.Sum(row))
 			}
 		}
+		if g.Loop != nil { // no busy period outlasts all its sources' worst
+			scale = max(scale, float64(g.Count)*g.Loop.Range*g.unit()/spare)
+		}
 		drifts := g.of(p.drifts)
 		scale, variance = max(scale, stay, g.Spacing), variance+g.MeanRate()*g.square+float64(g.Count)*math.Pow(slices.Max(drifts)-slices.Min(drifts), 2)*stay
 	}
 	longest := scales * max(scale, variance/spare/spare, service)
+	first, ratio := service*shortestWindow, windowRatio
+	if i := slices.IndexFunc(p.flows, func(g group) bool { return g.IsRecorded() }); i >= 0 {
+		// The same parts of its loop, whatever the link and the speed, so that a search makes each window once.
+		length := p.flows[i].Loop.Length
+		first, ratio = length*math.Exp2(math.Floor(math.Log2(first/length))), math.Exp2(1.0/quietWindows)
+	}
 	times := []float64{0}
-	for t := service * shortestWindow; t < longest && !p.isForgotten(times[len(times)-1]); {
+	for t := first; t < longest && !p.isForgotten(times[len(times)-1]); {
 		if times = append(times, t); t < service/2 {
 			t *= 2
 		} else {
-			t *= windowRatio
+			t *= ratio
 		}
 	}
 	return times
@@ -181,6 +217,9 @@ func (p *problem) windows() []float64 {
 // exp(-π²σ²/2B²) whatever its drift. At forgetting times B², that is exp(-10).
 const forgetting = 2
 
+// roughnessMargin allows for a loop whose roughness comes from a few bursts, which a window may miss.
+const roughnessMargin = 4
+
 // frequentVisits is the number of visits from which a state's effect on the work is about normal.
 const frequentVisits = 30
 
@@ -189,7 +228,12 @@ func (p *problem) isForgotten(t float64) bool {
 	var variance, largest float64
 	for i := range p.groups {
 		g := &p.groups[i]
-		if largest = max(largest, g.mean); !g.isClocked() {
+		switch largest = max(largest, g.mean); {
+		case g.Loop != nil:
+			variance += float64(g.Count) * math.Pow(g.Loop.Roughness(t)*g.unit(), 2) / roughnessMargin
+		case g.Batch > 1: // one huge batch fills the queue only once
+			variance += g.MeanRate() * t * math.Pow(min(g.Batch-1, float64(p.longest))*g.mean, 2)
+		case !g.isClocked():
 			variance += g.MeanRate() * g.square * t
 		}
 		drifts := g.of(p.drifts)

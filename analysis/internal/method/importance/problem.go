@@ -23,7 +23,8 @@ type group struct {
 	first int
 	// measured means that the objective counts its packets, and sender that the one at time 0 may be its own.
 	measured, sender bool
-	mean, square     float64
+	// mean is that of a packet's size, and square that of the square of an arrival's work.
+	mean, square float64
 }
 
 // of returns the group's part of a vector over all states.
@@ -64,6 +65,8 @@ type problem struct {
 	packetRate, meanSize, capacity float64
 	// thinnedSpare is the capacity that the last drop chance leaves, if nothing else limits an overloaded queue.
 	thinnedSpare float64
+	// clumped means that some packets come in batches or from a loop.
+	clumped bool
 }
 
 // heavyLoad is a load from which bounds that ignore drops may fall too slowly to end the windows.
@@ -95,15 +98,15 @@ func newProblem(j *job.Job) *problem {
 	}
 	for i := range p.groups {
 		g := &p.groups[i]
-		if p.packetRate, p.meanSize = p.packetRate+g.MeanRate(), p.meanSize+g.MeanRate()*g.mean; g.sender {
-			p.senderRate += g.MeanRate()
+		if p.packetRate, p.meanSize = p.packetRate+g.PacketRate(), p.meanSize+g.PacketRate()*g.mean; g.sender {
+			p.senderRate += g.PacketRate()
 		}
 	}
 	p.meanSize /= p.packetRate
 	link := cumulant.Link(j.Model)
 	p.add(group{Group: link, start: link.Law})
 	p.flows, p.link, p.capacity = p.groups[:len(p.groups)-1], &p.groups[len(p.groups)-1], link.MeanRate()
-	p.events, p.longest, p.highest = p.waysToMiss(), p.full, p.full
+	p.events, p.longest, p.highest, p.clumped = p.waysToMiss(), p.full, p.full, p.hasClumps()
 	if points := j.Link.Drop.Points; len(points) > 0 {
 		var peak float64
 		for i := range p.flows {
@@ -111,7 +114,7 @@ func newProblem(j *job.Job) *problem {
 		}
 		last := points[len(points)-1].QueueLength
 		// If no state overloads the link under the last drop chance, a queue soon falls back from the last point.
-		if drains := func(n int) bool { return peak*(1-j.Link.DropChance(n)) < slices.Min(link.Rates) }; drains(last) {
+		if drains := func(n int) bool { return !p.clumped && peak*(1-j.Link.DropChance(n)) < slices.Min(link.Rates) }; drains(last) {
 			if p.highest = min(p.full, sort.Search(last, drains)); p.full == drops.Never {
 				p.longest = 2 * max(last, int(p.threshold(p.events[len(p.events)-1])/p.meanSize))
 			}
@@ -127,11 +130,12 @@ func (p *problem) add(g group) {
 		return
 	}
 	g.first, g.mean, g.square = len(p.rates), g.Size.Mean(), g.Size.SecondMoment()
+	g.square = g.Batch * (g.square + 2*(g.Batch-1)*g.mean*g.mean)
 	for _, rate := range g.Rates {
 		if p.rates = append(p.rates, rate); g.Size == nil {
 			p.drifts = append(p.drifts, -rate)
 		} else {
-			p.drifts = append(p.drifts, rate*g.mean)
+			p.drifts = append(p.drifts, rate*g.Batch*g.mean)
 		}
 	}
 	p.groups = append(p.groups, g)
@@ -193,7 +197,7 @@ func (p *problem) ownMoment(theta float64) float64 {
 	var excess float64
 	for i := range p.flows {
 		if g := &p.flows[i]; g.sender {
-			excess += g.MeanRate() / p.senderRate * sizes.Excess(g.Size, theta)
+			excess += g.PacketRate() / p.senderRate * sizes.Excess(g.Size, theta)
 		}
 	}
 	return math.Log1p(excess)

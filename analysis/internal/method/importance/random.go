@@ -80,3 +80,15 @@ func pick(weights []float64, target float64) (last int) {
 	}
 	return last
 }
+
+// size draws that of one of a group's packets.
+func (r *random) size(l *law, group int) float64 {
+	c := &l.sizes[group][r.among(l.sums[group], 1)]
+	switch c.Stages {
+	case 0:
+		return c.Mean
+	case 1:
+		return c.Mean * r.rng.ExpFloat64()
+	}
+	return distuv.Gamma{Alpha: float64(c.Stages), Beta: float64(c.Stages) / c.Mean, Src: r.seed}.Rand()
+}

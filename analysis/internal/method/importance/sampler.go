@@ -74,24 +74,24 @@ const farOff = 5
 // tail is so steep that a wide interval moves the search's answer little.
 const refinement, briefWork = job.Work / 3, job.Work / 20
 
-func (s *sampler) isEnough(all *tally) bool {
-	limit := s.objective.Limit
-	p := all.prediction(limit)
-	over := !p.AtMost && p.Value-p.Error > limit
+func (p *problem) isEnough(all *tally) bool {
+	limit := p.objective.Limit
+	v := all.prediction(limit)
+	over := !v.AtMost && v.Value-v.Error > limit
 	switch {
-	case s.Brief && all.work > briefWork:
+	case p.Brief && all.work > briefWork:
 		// A bound above the limit would turn a search back, where the few misses seen say to go on.
-		return !p.AtMost || p.Value <= limit || all.values/all.draws > limit/2 || all.work > refinement
+		return !v.AtMost || v.Value <= limit || all.values/all.draws > limit/2 || all.work > refinement
 	case all.draws < fewestDraws && all.drawWork < briefWork && !over:
 		return false
-	case p.Value+p.Error <= job.Negligible*limit*2:
+	case v.Value+v.Error <= job.Negligible*limit*2:
 		return true
-	case s.Brief:
-		return !p.AtMost && (p.Error <= briefPrecision*p.Value || p.Value-p.Error > farOff*limit) || p.Value+p.Error < limit/farOff
-	case p.AtMost || p.Error > job.Precision*p.Value+2*job.Negligible*limit:
-		return all.work > refinement && (over || p.Value+p.Error <= limit)
+	case p.Brief:
+		return !v.AtMost && (v.Error <= briefPrecision*v.Value || v.Value-v.Error > farOff*limit) || v.Value+v.Error < limit/farOff
+	case v.AtMost || v.Error > job.Precision*v.Value+2*job.Negligible*limit:
+		return all.work > refinement && (over || v.Value+v.Error <= limit)
 	}
-	return !p.Undecided(s.objective) || p.Error <= finestPrecision*p.Value || all.work > refinement
+	return !v.Undecided(p.objective) || v.Error <= finestPrecision*v.Value || all.work > refinement
 }
 
 // round draws some environments, and packets for those that the roulette keeps.

@@ -26,6 +26,9 @@ type tally struct {
 	work, drawWork, runWork float64
 	// rootPackets sums the scores times the roots of their runs' packets.
 	rootPackets float64
+	// A direct sampler's scores are its values. Its exposure is the misses that it would have seen for each
+	// unit of their chance, at the least, and pruned bounds the chance of those that it cannot see.
+	exposure, pruned float64
 }
 
 type scored struct{ span, score float64 }
@@ -54,7 +57,7 @@ func (t *tally) add(other tally) {
 	t.draws, t.scores, t.scoreSquares, t.crowdScore = t.draws+other.draws, t.scores+other.scores, t.scoreSquares+other.scoreSquares, t.crowdScore+other.crowdScore
 	t.runs, t.values, t.valueSquares = t.runs+other.runs, t.values+other.values, t.valueSquares+other.valueSquares
 	t.unsure, t.work, t.drawWork, t.rootPackets = t.unsure+other.unsure, t.work+other.work, t.drawWork+other.drawWork, t.rootPackets+other.rootPackets
-	if len(t.spans) < 2*pilotDraws {
+	if t.exposure += other.exposure; len(t.spans) < 2*pilotDraws {
 		t.spans = append(t.spans, other.spans...)
 	}
 }
@@ -115,13 +118,15 @@ const (
 	skew = 4
 	// fewestEffective is the effective number of runs below which their variance is not to be trusted.
 	fewestEffective = 20
+	// unseen is the mean of a Poisson count that is zero one time in 200.
+	unseen = 5.3
 )
 
 // prediction returns the estimate with its 99% half-width or, failing that, an upper bound.
 func (t *tally) prediction(limit float64) queue.Prediction {
 	p := queue.Unknown()
 	p.Value, p.AtMost = job.Negligible*limit, true
-	if t.scores == 0 {
+	if t.scores == 0 && t.exposure == 0 {
 		return p
 	}
 	mean := t.values / t.draws
@@ -129,7 +134,9 @@ func (t *tally) prediction(limit float64) queue.Prediction {
 	if variance := max(0, t.valueSquares/t.draws-mean*mean) / (t.draws - 1); mean > 0 {
 		width = normalLimit*math.Sqrt(variance) + skew*variance/mean + trimmedInAll*mean + t.unsure/t.draws
 	}
-	switch {
+	switch p.Value += t.pruned; {
+	case t.effectiveRuns() < fewestEffective && t.exposure > 0:
+		p.Value = min(1, p.Value+mean+width+unseen/t.exposure)
 	case t.effectiveRuns() < fewestEffective:
 		// The scores are Chernoff bounds, but for the error of their own mean.
 		variance := max(0, t.scoreVariance()) / t.draws

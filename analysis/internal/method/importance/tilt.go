@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/cumulant"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/loop"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/sizes"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/roots"
 )
@@ -16,6 +17,8 @@ import (
 // that keeps them there.
 type tilt struct {
 	near, far float64
+	// A packet weighs exp(eta) in the near part, and exp(theta·size) in the far part.
+	theta, eta float64
 	// nearGains and farGains are by group. aheadGain is the link's, from time 0 to the deadline.
 	nearGains, farGains []float64
 	aheadGain           float64
@@ -23,6 +26,10 @@ type tilt struct {
 	rates []float64
 	// logBound is about the logarithm of the Chernoff bound of its event in its window.
 	logBound float64
+	// level is about the work by which the window must exceed its mean.
+	level float64
+	// laid means that its parts end at the mixture's times, and are no longer searched for.
+	laid bool
 }
 
 // A fitter finds the tilts with the least Chernoff bounds.
@@ -31,6 +38,8 @@ type fitter struct {
 	cumulant.Calculator
 	// at and logEta are where the last searches ended, and so where the next begin.
 	at, logEta float64
+	// level is the threshold of the event being fitted.
+	level float64
 }
 
 // The searches are on logarithmic scales. An exponent is quadratic at its least, so missing that by
@@ -43,14 +52,18 @@ const (
 )
 
 func (f *fitter) newTilt(far float64, rates []float64) *tilt {
-	return &tilt{far: far, rates: rates, nearGains: make([]float64, len(f.groups)), farGains: make([]float64, len(f.groups))}
+	return &tilt{far: far, level: f.level + max(0, f.capacity-f.packetRate*f.meanSize)*far, rates: rates, nearGains: make([]float64, len(f.groups)), farGains: make([]float64, len(f.groups))}
 }
 
 // weigh sets a tilt's gains: θ on the work of the far part, η on the packets of the near part, and -θ on
 // the service of both.
 func (f *fitter) weigh(t *tilt, theta, eta float64) {
+	t.theta, t.eta = theta, eta
 	gain := func(g *group, logZ, length float64) float64 {
-		if g.isClocked() && length > 0 {
+		if g.Loop != nil {
+			return 0
+		}
+		if logZ = g.OfArrival(logZ); g.isClocked() && length > 0 {
 			return cumulant.Rounded(length/g.Spacing, logZ) / (length / g.Spacing)
 		}
 		return math.Expm1(logZ)
@@ -66,6 +79,10 @@ func (f *fitter) weigh(t *tilt, theta, eta float64) {
 func (f *fitter) logMoment(t *tilt) (sum float64) {
 	for i := range f.groups {
 		g := &f.groups[i]
+		if g.Loop != nil {
+			sum += float64(g.Count) * g.loopMoment(loop.Anyone, t)
+			continue
+		}
 		rates, h := g.of(t.rates), f.Ones(len(g.Rates))
 		own := f.Grow(h, g.Back, rates, t.farGains[i], t.far-t.near) + f.Grow(h, g.Back, rates, t.nearGains[i], t.near)
 		if g == f.link && t.aheadGain != 0 {
@@ -90,7 +107,9 @@ func (f *fitter) late(window float64, rates []float64) *tilt {
 	t := f.newTilt(window, rates)
 	t.logBound = f.leastOverTheta(func(theta float64) float64 {
 		f.weigh(t, theta, 0)
-		t.aheadGain = -theta
+		if t.aheadGain = -theta; f.clumped {
+			return f.logMoment(t) + f.clumpTerms(t, theta*f.delay*f.capacity)
+		}
 		return f.logMoment(t) + f.ownMoment(theta)
 	})
 	return t
@@ -101,19 +120,33 @@ func (f *fitter) late(window float64, rates []float64) *tilt {
 // It returns nil if that is surely below a floor.
 func (f *fitter) crowded(window float64, rates []float64, behind, logFloor float64) *tilt {
 	t := f.newTilt(window, rates)
-	// No mix of packets is lighter than the lightest flow's.
+	// exponent is given the logarithm of a waiting packet's weight. With clumps, the one at time 0 has one too.
+	exponent := func(each float64) float64 {
+		if !f.clumped {
+			return f.logMoment(t) - behind*each
+		}
+		level := (behind + min(1, math.Ceil(f.senderRate))) * each
+		return f.logMoment(t) + f.clumpTerms(t, level) - level
+	}
+	// No mix of packets is lighter than the lightest flow's, or than a recording's least packet.
 	t.logBound = f.leastOverTheta(func(theta float64) float64 {
 		f.weigh(t, theta, 0)
 		lightest := math.Inf(1)
 		for i := range f.flows {
-			lightest = min(lightest, sizes.LogMoment(f.flows[i].Size, theta))
+			if g := &f.flows[i]; g.IsRecorded() {
+				lightest = min(lightest, theta*g.Size[0].Mean)
+			} else {
+				lightest = min(lightest, sizes.LogMoment(g.Size, theta))
+			}
 		}
-		return f.logMoment(t) - behind*lightest
+		return exponent(lightest)
 	})
 	if t.logBound < logFloor {
 		return nil
 	}
-	if !slices.ContainsFunc(f.flows, func(g group) bool { return !slices.Equal(g.Size, f.flows[0].Size) }) {
+	if !slices.ContainsFunc(f.flows, func(g group) bool {
+		return !slices.Equal(g.Size, f.flows[0].Size) || f.clumped && !sizes.IsFixed(g.Size)
+	}) {
 		return t
 	}
 	bound := func(logNear float64) (least float64) {
@@ -121,7 +154,7 @@ func (f *fitter) crowded(window float64, rates []float64, behind, logFloor float
 		given := func(logEta float64) float64 {
 			return f.leastOverTheta(func(theta float64) float64 {
 				f.weigh(t, theta, math.Exp(logEta))
-				return f.logMoment(t) - behind*math.Exp(logEta)
+				return exponent(math.Exp(logEta))
 			})
 		}
 		f.logEta, _ = roots.Minimum(given, f.logEta, leastLogEta, mostLogEta, searchWidth)
@@ -139,7 +172,11 @@ func (f *fitter) slowed(t *tilt, packets float64) *tilt {
 	t.logBound += ahead.leastOverTheta(func(theta float64) float64 {
 		var heaviest float64
 		for i := range f.flows {
-			heaviest = max(heaviest, sizes.LogMoment(f.flows[i].Size, theta))
+			if g := &f.flows[i]; g.IsRecorded() {
+				heaviest = max(heaviest, theta*g.Size[len(g.Size)-1].Mean)
+			} else {
+				heaviest = max(heaviest, sizes.LogMoment(g.Size, theta))
+			}
 		}
 		t.aheadGain = -theta
 		return f.logMoment(t) - before + packets*heaviest + f.ownMoment(theta)
@@ -198,6 +235,9 @@ func (f *fitter) bygone(e event, windows, rates []float64) (tilts []*tilt) {
 	burst := f.newTilt(windows[0], rates)
 	burst.logBound = math.Log(e.chance) + f.leastOverTheta(func(theta float64) float64 {
 		f.weigh(burst, theta, 0)
+		if f.clumped {
+			return f.logMoment(burst) + f.clumpTerms(burst, theta*f.threshold(e)) - theta*f.threshold(e)
+		}
 		return f.logMoment(burst) - theta*f.threshold(e)
 	})
 	clear(burst.nearGains)

@@ -19,8 +19,19 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
+// instant is how many times faster than a stage of service a batch arrives. The error is about its inverse,
+// and no step of the solution subtracts, so the rates may lie this far apart.
+const instant = 1e13
+
+func fastestStage(size queue.Size) (fastest float64) {
+	for _, c := range size {
+		fastest = max(fastest, float64(c.Stages)/c.Mean)
+	}
+	return fastest
+}
+
 // Solve answers a stable model in the long run, for Poisson and Markov flows with one phase-type
-// size, on a constant or Markov link.
+// size, perhaps in geometric batches, on a constant or Markov link.
 func Solve(j *job.Job) (*queue.Result, error) {
 	a, err := phases.Exact(j, birthdeath.MaxPhases)
 	if err != nil {
@@ -28,6 +39,7 @@ func Solve(j *job.Job) (*queue.Result, error) {
 	}
 	size := j.Flows[0].Size
 	link, rates := birthdeath.LinkChain(j.Model)
+	a.AddBatches(j.Flows, instant*fastestStage(size)*floats.Max(rates))
 	if a.Size()*link.Size()*birthdeath.Stages(size) > birthdeath.MaxPhases {
 		return nil, job.ErrBudget
 	}

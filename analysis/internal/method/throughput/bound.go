@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/loop"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/roots"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
@@ -51,9 +52,15 @@ func Solve(j *job.Job, lost float64) (*queue.Result, error) {
 	r := queue.NewResult(j.Model, queue.Method{Name: "Ciucu", Kind: queue.Bound})
 	o, prediction := j.Objectives[0], &r.Objectives[0]
 	p := &problem{Job: j, link: newProcess(nil, j.Link.Rate), lost: lost}
+	if err := loop.Afford(j); err != nil {
+		return r, err
+	}
 	var offered, smallest, states float64
 	for f := range j.Flows {
 		flow := &j.Flows[f]
+		if flow.Recording != nil && (lost > 0 || flow.Bypass > 0) { // its lost packets may be its largest
+			return r, job.ErrUnsupported
+		}
 		p.processes, p.heavies = append(p.processes, newProcess(flow, flow.Rate)), append(p.heavies, nil)
 		if IsHeavy(*flow) {
 			p.heavies[f] = newHeavy(*flow)

@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/cumulant"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/loop"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/sizes"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
@@ -38,10 +39,15 @@ type process struct {
 	law                     []float64
 	reversible              bool
 	known                   map[float64]envelope
+	// loop is a recording or a pattern.
+	loop *loop.Loop
 }
 
 func newProcess(flow *queue.Flow, rate queue.Process) *process {
 	p := &process{flow: flow, rate: rate, low: rate.Constant, high: rate.Constant, known: map[float64]envelope{}}
+	if flow != nil {
+		p.loop = loop.Of(flow)
+	}
 	if flow != nil && flow.OnOff != nil {
 		o := flow.OnOff
 		p.rate.Markov = &queue.Markov{Rates: []float64{0, o.PeakRate}, Jumps: [][]float64{{0, 1 / o.MeanOff}, {1 / o.MeanOn, 0}}}
@@ -97,16 +103,22 @@ func (p *process) envelope(theta float64) envelope {
 	if p.flow == nil {
 		return p.ofRate(theta)
 	}
-	gain := (1 - p.flow.Bypass) * sizes.Excess(p.flow.Size, theta)
+	count, batch := float64(p.flow.Count), max(1, p.flow.Batch.Mean)
+	if p.flow.Recording != nil {
+		return envelope{}.plus(p.ofLoop(theta), count)
+	}
+	gain := cumulant.BatchExcess((1-p.flow.Bypass)*sizes.Excess(p.flow.Size, theta), batch)
 	if math.IsInf(gain, 1) {
 		return envelope{0, gain}
 	}
-	count := float64(p.flow.Count)
 	if p.flow.Period == 0 && p.flow.OnOff == nil {
-		return envelope{}.plus(p.ofRate(gain), count)
+		return envelope{}.plus(p.ofRate(gain/batch), count)
 	}
 	// Evenly spaced packets number the fluid amount rounded at random, for which Hoeffding's lemma allows.
 	gain = math.Log1p(max(gain, -1+1e-16))
+	if p.loop != nil {
+		return envelope{}.plus(p.ofLoop(gain), count)
+	}
 	rounding := envelope{burst: gain * gain / 8}
 	if p.flow.Period > 0 {
 		return envelope{}.plus(envelope{slope: gain / p.flow.Period}.plus(rounding, 1), count)
@@ -114,7 +126,13 @@ func (p *process) envelope(theta float64) envelope {
 	if IsHeavy(*p.flow) {
 		return envelope{}.plus(rounding, count) // the fluid part is heavy-tailed, and added elsewhere
 	}
-	return envelope{}.plus(p.ofRate(gain).plus(rounding, 1), count)
+	return envelope{}.plus(p.ofRate(gain/batch).plus(rounding, 1), count)
+}
+
+// ofLoop bounds a loop's work, which strays from its mean by no more than its range, outright or by Hoeffding's lemma.
+func (p *process) ofLoop(gain float64) envelope {
+	stray := math.Abs(gain) * p.loop.Range
+	return envelope{min(stray, stray*stray/2), gain * p.loop.Rate}
 }
 
 // ofRate bounds log E[exp(gain * the integral of the rate)].

@@ -7,23 +7,30 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/loop"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/phases"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/sizes"
+	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/roots"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
 // Group is independent sources that are alike, or a link. One whose rate never changes has one state.
 type Group struct {
 	Count int
-	// Rates holds one source's packets a second in each state, or a link's work a second.
+	// Rates holds one source's arrivals a second in each state, or a link's work a second.
 	Rates []float64
 	// Law is stationary. Back holds the rates of the chain that runs backward in time.
 	Law         []float64
 	Jumps, Back [][]float64
 
 	Size queue.Size
-	// Spacing is the time spent sending between two packets of a periodic or on-off source, which
-	// sends in its last state. It is zero for Poisson packets.
+	// Spacing is the time spent sending between two arrivals of a periodic or on-off source, which
+	// sends in its last state. It is zero for Poisson arrivals.
 	Spacing float64
+	// Batch is the mean of the geometric number of packets in an arrival: 1 without batches.
+	Batch float64
+	// Loop is a recording or a pattern, each of whose packets counts as an arrival.
+	Loop *loop.Loop
 }
 
 // Flows returns one group for each flow, with a schedule at its highest rate.
@@ -31,19 +38,23 @@ func Flows(m *queue.Model) []Group {
 	groups := make([]Group, len(m.Flows))
 	for i, f := range m.Flows {
 		var g Group
+		// What is left of a geometric batch, if anything, is geometric too.
+		batch, looped := 1+max(0, f.Batch.Mean-1)*(1-f.Bypass), loop.Of(&f)
 		switch o := f.OnOff; {
+		case looped != nil:
+			g = steady(f.MeanPacketRate(0) / float64(f.Count))
 		case f.Period > 0:
 			g = steady(1 / f.Period)
 			g.Spacing = f.Period
 		case o != nil:
-			g = modulated(&queue.Markov{Rates: []float64{0, o.PeakRate}, Jumps: [][]float64{{0, 1 / o.MeanOff}, {1 / o.MeanOn, 0}}})
-			g.Spacing = 1 / o.PeakRate
+			g = modulated(&queue.Markov{Rates: []float64{0, o.PeakRate / batch}, Jumps: [][]float64{{0, 1 / o.MeanOff}, {1 / o.MeanOn, 0}}})
+			g.Spacing = batch / o.PeakRate
 		case f.Rate.Markov != nil:
-			g = modulated(phases.Relevant(m, f.Rate.Scaled(1-f.Bypass).Markov))
+			g = modulated(phases.Relevant(m, f.Rate.Scaled((1-f.Bypass)/batch).Markov))
 		default:
-			g = steady(f.Rate.Max() * (1 - f.Bypass))
+			g = steady(f.Rate.Max() * (1 - f.Bypass) / batch)
 		}
-		g.Count, g.Size = f.Count, f.Size
+		g.Count, g.Size, g.Batch, g.Loop = f.Count, f.Size, batch, looped
 		groups[i] = g
 	}
 	return groups
@@ -94,6 +105,39 @@ func (g *Group) MeanRate() (rate float64) {
 	return rate * float64(g.Count)
 }
 
+// PacketRate returns the long-run packets a second of a flow's whole group.
+func (g *Group) PacketRate() float64 { return g.MeanRate() * g.Batch }
+
+// IsRecorded reports whether the packets have the sizes of a recording, and not drawn ones.
+func (g *Group) IsRecorded() bool { return g.Loop != nil && g.Loop.HasSizes }
+
+// BatchExcess returns E[z^N] - 1 for a geometric N of some mean, given z - 1.
+func BatchExcess(excess, mean float64) float64 {
+	if mean == 1 {
+		return excess
+	}
+	if rest := 1 - (mean-1)*excess; rest > 0 {
+		return mean * excess / rest
+	}
+	return math.Inf(1)
+}
+
+// OfArrival returns the logarithm of the mean weight of an arrival, given that of a packet.
+func (g *Group) OfArrival(logZ float64) float64 {
+	if g.Batch == 1 {
+		return logZ
+	}
+	return math.Log1p(BatchExcess(math.Expm1(logZ), g.Batch))
+}
+
+// LoopGain returns the logarithm of the weight of a unit of a loop's work, where a packet weighs exp(θ·size).
+func (g *Group) LoopGain(theta float64) float64 {
+	if g.IsRecorded() {
+		return theta
+	}
+	return sizes.LogMoment(g.Size, theta)
+}
+
 // Rounded returns log E[z^N], where N is some number of packets rounded up or down at random, as a
 // source with a uniform phase rounds it.
 func Rounded(packets, logZ float64) float64 {
@@ -101,7 +145,7 @@ func Rounded(packets, logZ float64) float64 {
 	return whole*logZ + math.Log1p(part*math.Expm1(logZ))
 }
 
-// Range maps the real line onto the values of θ at which every size has a moment, so that a search
+// Range maps the real line onto the values of θ at which every arrival has a moment, so that a search
 // can step by equal ratios, both near zero and near the pole of an exponential size.
 type Range struct {
 	Low, High float64
@@ -120,6 +164,14 @@ func NewRange(flows []Group) Range {
 			if largest = max(largest, c.Mean); c.Stages > 0 {
 				pole = min(pole, float64(c.Stages)/c.Mean)
 			}
+		}
+	}
+	for _, g := range flows {
+		if g.Batch > 1 { // the moment of a batch ends where one more packet costs nothing
+			level := -math.Log1p(-1 / g.Batch)
+			past := func(theta float64) float64 { return min(1, sizes.LogMoment(g.Size, theta)-level) }
+			most := 1.001 * level / g.Size.Mean()
+			pole = min(pole, roots.Between(past, 0, most).Narrow(past, 1e-10*most).Good)
 		}
 	}
 	return Range{Low: math.Log(leastTilt / largest), High: math.Log(mostTilt / largest), pole: pole}

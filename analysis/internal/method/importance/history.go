@@ -1,0 +1,211 @@
+package importance
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/loop"
+)
+
+// A packet came some time before 0.
+type packet struct {
+	age, size float64
+	group     int
+}
+
+// A stretch is the ages up to an end, in which a packet weighs exp(θ·size + η).
+type stretch struct {
+	end, eta float64
+	law      law
+	// By group: the logarithm of an arrival's mean weight, and the chance of one more packet in its batch.
+	logArrival, again []float64
+}
+
+// A history is one environment with all its packets, drawn by one component.
+type history struct {
+	*environment
+	mixture   *mixture
+	component *component
+	// stretches are the near part, the far part, and the rest.
+	stretches [3]stretch
+	// phases holds, by group and view, those that are drawn and not yet used.
+	phases  [][2][]loop.Phase
+	stores  [][2][]loop.Phase
+	scratch loop.Scratch
+	clock   clockwork
+
+	// packets holds those that are drawn, and players the sources of recordings. listed has the packets of both
+	// as far back as reach, and sorted has them in order of age. Each starts with the one at time 0, if it has it.
+	packets, listed, sorted []packet
+	players                 []player
+	reach                   float64
+	// seeks counts the times looked up in a recording.
+	seeks      int
+	places     []int32
+	departures []float64
+	// admitted holds the places in sorted of the packets that have departures.
+	admitted []int
+	// laws is nil unless a miss needs luck in the sizes of the packets that wait.
+	laws    []law
+	weights []float64
+	// works and counted sum the packets within each of the mixture's times.
+	works, counted []float64
+}
+
+func newHistory(p *problem, m *mixture) *history {
+	h := &history{environment: newEnvironment(p), mixture: m, phases: make([][2][]loop.Phase, len(p.flows)), stores: make([][2][]loop.Phase, len(p.flows))}
+	if e := p.events[0]; e.late && float64(e.packets)*p.meanSize < p.threshold(e) {
+		h.laws = newLaws(p)
+	}
+	return h
+}
+
+func (h *history) horizon() float64 { return h.mixture.times[len(h.mixture.times)-1] }
+
+// prepare makes ready for some draws by one component, and returns the work that took.
+func (h *history) prepare(c *component, draws int) (work float64) {
+	h.component = c
+	h.stretches = [3]stretch{{end: c.near, eta: c.eta, law: newLaw(h.problem, 0)}, {end: c.far, law: newLaw(h.problem, c.theta)}, {end: h.horizon(), law: newLaw(h.problem, 0)}}
+	if c.near == 0 {
+		h.stretches[0].end = -1
+	}
+	for i := range h.flows {
+		g := &h.flows[i]
+		for k := range h.stretches {
+			s := &h.stretches[k]
+			logZ := s.law.logMoment[i] + s.eta
+			s.logArrival, s.again = append(s.logArrival, g.OfArrival(logZ)), append(s.again, (1-1/g.Batch)*math.Exp(logZ))
+		}
+		if w := c.windows[i]; w != nil {
+			for view, phases := range [...]int{loop.Anyone: draws * g.Count, loop.Sender: draws} {
+				h.stores[i][view] = slices.Grow(h.stores[i][view][:0], phases)[:phases]
+			}
+			h.phases[i] = h.stores[i]
+			work += w.Draw(h.phases[i], g.LoopGain(c.theta), c.eta, h.rng, &h.scratch)
+		}
+	}
+	return work
+}
+
+// generate draws an environment and its packets. It is false if no packet can come at time 0.
+func (h *history) generate() bool {
+	if h.packets, h.players, h.listed, h.seeks = h.packets[:0], h.players[:0], h.listed[:0], 0; math.IsInf(h.draw(h.component, h.mixture.times, 0), -1) || math.IsNaN(h.logRatio) {
+		return false
+	}
+	if h.sender != nil {
+		if i := h.groupOf[h.sender.first]; h.sender.Loop != nil {
+			h.play(i, loop.Sender)
+		} else {
+			h.arrive(i, 0)
+		}
+	}
+	for i := range h.flows {
+		switch g := &h.flows[i]; {
+		case g.Loop != nil:
+			for source := range g.Count {
+				if source > 0 || g != h.sender {
+					h.play(i, loop.Anyone)
+				}
+			}
+		case g.isClocked():
+			near, far := &h.stretches[0], &h.stretches[1]
+			h.clock.ticks = h.clock.ticks[:0]
+			h.logRatio += h.clock.add(h.environment, i, h.horizon(), 0, phaseTilt{max(0, near.end), far.end, math.Exp(near.logArrival[i]), math.Exp(far.logArrival[i])})
+			for _, tick := range h.clock.ticks {
+				h.arrive(i, -tick.at)
+			}
+		default:
+			h.scatter(i)
+		}
+	}
+	return true
+}
+
+func (h *history) stretchAt(age float64) *stretch {
+	for k := range 2 {
+		if age <= h.stretches[k].end {
+			return &h.stretches[k]
+		}
+	}
+	return &h.stretches[2]
+}
+
+// play adds one source of a loop. Its phase alone is tilted by their number.
+func (h *history) play(group int, view loop.View) {
+	g, phase := &h.flows[group], h.phases[group][view][0]
+	h.phases[group][view], h.logRatio = h.phases[group][view][1:], h.logRatio+phase.LogRatio
+	if g.IsRecorded() {
+		h.players = append(h.players, player{group, phase})
+		return
+	}
+	g.Loop.Past(phase, h.horizon(), func(age, _ float64) {
+		l := &h.stretchAt(age).law
+		size := h.size(l, group)
+		h.packets, h.logRatio = append(h.packets, packet{age, size, group}), h.logRatio+l.logMoment[group]-l.theta*size
+	})
+}
+
+// arrive adds a batch whose time is given.
+func (h *history) arrive(group int, age float64) {
+	s := h.stretchAt(age)
+	h.logRatio += s.logArrival[group]
+	h.addBatch(s, group, age)
+}
+
+func (h *history) addBatch(s *stretch, group int, age float64) {
+	for again := s.again[group]; len(h.packets) <= mostPackets; {
+		size := h.size(&s.law, group)
+		h.packets, h.logRatio = append(h.packets, packet{age, size, group}), h.logRatio-s.law.theta*size-s.eta
+		if again == 0 || h.uniform() >= again {
+			return
+		}
+	}
+}
+
+// scatter adds a group's Poisson arrivals, at the rates of its sources' states.
+func (h *history) scatter(group int) {
+	g, jumps, age := &h.flows[group], h.past, 0.0
+	counts := g.of(h.counts)
+	copy(counts, g.of(h.start))
+	for k := range h.stretches {
+		s := &h.stretches[k]
+		for factor := math.Exp(s.logArrival[group]); age < s.end; {
+			for len(jumps) > 0 && jumps[0].group != group {
+				jumps = jumps[1:]
+			}
+			rate, end := floats.Dot(counts, g.Rates), s.end
+			if len(jumps) > 0 && jumps[0].at < end {
+				h.counts[jumps[0].from]--
+				h.counts[jumps[0].to]++
+				end, jumps = jumps[0].at, jumps[1:]
+			}
+			h.logRatio += rate * (factor - 1) * (end - age)
+			for gap := 1 / rate / factor; len(h.packets) <= mostPackets; h.addBatch(s, group, age) {
+				if age += h.rng.ExpFloat64() * gap; !(age < end) {
+					break
+				}
+			}
+			age = end
+		}
+	}
+}
+
+// share sets weights to each component's part in this history, which goes by its chance of drawing it.
+func (h *history) share() {
+	h.sum()
+	m := h.mixture
+	h.weights = h.weights[:0]
+	for k, c := range m.components {
+		logWeight := math.Log(m.shares[k]) + c.logWeight(h.environment) + c.theta*h.works[c.farCell]
+		if c.near > 0 {
+			logWeight += c.eta*h.counted[c.nearCell] - c.theta*h.works[c.nearCell]
+		}
+		h.weights = append(h.weights, logWeight)
+	}
+	total := floats.LogSumExp(h.weights)
+	for k, logWeight := range h.weights {
+		h.weights[k] = math.Exp(logWeight - total)
+	}
+}

@@ -1,0 +1,102 @@
+package queue
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"iter"
+	"maps"
+	"math"
+	"slices"
+	"sync"
+)
+
+// Recording is packets that a source sends in a loop, starting from a uniformly random place. It never
+// changes, and its flow's Period is the time that one pass takes.
+type Recording struct {
+	at      []float64
+	sizes   []float32
+	summary Size
+	// busiest is the work of the busiest part of the loop, over that of an average one.
+	busiest float64
+	digest  func() [sha256.Size]byte
+}
+
+// peakParts is the number of equal parts of a loop, of which the busiest gives its peak rate.
+const peakParts = 100
+
+// NewRecording takes packets in order, as their times and sizes, for a loop of some length. The times
+// run from zero up to that length. The packets are read twice.
+func NewRecording(packets iter.Seq2[float64, float64], length float64) (*Recording, error) {
+	count := 0
+	for range packets {
+		count++
+	}
+	r := &Recording{at: make([]float64, 0, count), sizes: make([]float32, 0, count)}
+	var parts [peakParts + 1]float64
+	var last, total float64
+	for time, size := range packets {
+		at, rounded := time/length, float32(size)
+		if !(at >= last && at <= 1) || !isPositive(float64(rounded)) {
+			return nil, fmt.Errorf("packet %d needs a positive size, and a time from the last packet's up to the length", len(r.at))
+		}
+		r.at, r.sizes, last = append(r.at, at), append(r.sizes, rounded), at
+		parts[int(at*peakParts)] += size
+		total += size
+	}
+	if count == 0 || !isPositive(length) {
+		return nil, errors.New("a recording needs a packet, and a positive length")
+	}
+	r.summary, r.busiest, r.digest = summarize(r.sizes), max(1, slices.Max(parts[:])*peakParts/total), sync.OnceValue(r.hash)
+	return r, nil
+}
+
+// summarize merges sizes that are within half an octave of each other, but for the least and the greatest.
+func summarize(sizes []float32) (summary Size) {
+	const halfOctave = 22 // the bits of a float32 below the first of its fraction
+	least, greatest, classes := slices.Min(sizes), slices.Max(sizes), map[uint32]*Component{}
+	for _, size := range sizes {
+		key := 1 + math.Float32bits(size)>>halfOctave
+		switch size {
+		case least:
+			key = 0
+		case greatest:
+			key = math.MaxUint32
+		}
+		class := classes[key]
+		if class == nil {
+			class = &Component{}
+			classes[key] = class
+		}
+		class.Weight, class.Mean = class.Weight+1, class.Mean+float64(size)
+	}
+	for _, key := range slices.Sorted(maps.Keys(classes)) {
+		summary = append(summary, Component{Weight: classes[key].Weight / float64(len(sizes)), Mean: classes[key].Mean / classes[key].Weight})
+	}
+	return summary
+}
+
+func (r *Recording) hash() (sum [sha256.Size]byte) {
+	hash, row := sha256.New(), []byte(nil)
+	for i, at := range r.at {
+		row = binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint64(row[:0], math.Float64bits(at)), math.Float32bits(r.sizes[i]))
+		hash.Write(row)
+	}
+	return [sha256.Size]byte(hash.Sum(nil))
+}
+
+// Len returns the number of packets in one pass.
+func (r *Recording) Len() int { return len(r.at) }
+
+// Packet returns when a packet is sent, as a part of the pass, and its size.
+func (r *Recording) Packet(i int) (at, size float64) { return r.at[i], float64(r.sizes[i]) }
+
+// Flow returns one source that takes some time over each pass. Its Size sums up the recorded ones, in
+// increasing order, and must be left as it is.
+func (r *Recording) Flow(period float64) Flow {
+	return Flow{Count: 1, Size: slices.Clone(r.summary), Period: period, Recording: r}
+}
+
+// MarshalJSON gives a digest of the packets, so that the JSON of a model identifies it and stays short.
+func (r *Recording) MarshalJSON() ([]byte, error) { return fmt.Appendf(nil, `"%x"`, r.digest()), nil }
