@@ -59,7 +59,7 @@ apidiff: ## Fail if the exported Go API would break a program written against a 
 
 FUZZTIME ?= 30s
 fuzz: ## Fuzz each parser, and the path from manifest to status, for FUZZTIME
-	@for package in ./internal/budget/units ./internal/measure/trace ./cmd/sojourn; do \
+	@for package in ./internal/budget/units ./internal/budget/packed ./internal/measure/trace ./cmd/sojourn; do \
 	  for target in $$(go test -list '^Fuzz' $$package | grep ^Fuzz); do \
 	    go test -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 10x $$package || exit; \
 	  done; \

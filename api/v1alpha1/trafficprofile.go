@@ -4,12 +4,14 @@ import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 // Traffic says how one source sends. A rate in counts is packets (or requests) a second;
 // a rate in bits is divided by the mean size.
-// +kubebuilder:validation:XValidation:rule="(has(self.poisson)?1:0) + (has(self.periodic)?1:0) + (has(self.schedule)?1:0) + (has(self.markov)?1:0) + (has(self.onOff)?1:0) == 1",message="set exactly one of poisson, periodic, schedule, markov and onOff"
+// +kubebuilder:validation:XValidation:rule="(has(self.poisson)?1:0) + (has(self.periodic)?1:0) + (has(self.schedule)?1:0) + (has(self.markov)?1:0) + (has(self.onOff)?1:0) + (has(self.recorded)?1:0) == 1",message="set exactly one of poisson, periodic, schedule, markov, onOff and recorded"
+// +kubebuilder:validation:XValidation:rule="!has(self.batch) || !has(self.batch.pattern) || has(self.periodic)",message="batch.pattern needs periodic: set that, or give batch.mean"
+// +kubebuilder:validation:XValidation:rule="!has(self.recorded) || !has(self.size) && !has(self.batch)",message="recorded holds its own packets: remove size and batch"
 type Traffic struct {
 	// poisson sends with no memory, at a constant rate.
 	// +optional
 	Poisson *Poisson `json:"poisson,omitempty"`
-	// periodic sends one packet a period. Each source has its own uniformly random phase.
+	// periodic sends one packet, or one batch, a period. Each source has its own uniformly random phase.
 	// +optional
 	Periodic *Periodic `json:"periodic,omitempty"`
 	// schedule sends Poisson traffic at a rate that steps through time.
@@ -21,6 +23,13 @@ type Traffic struct {
 	// onOff sends evenly spaced packets while on, and nothing while off.
 	// +optional
 	OnOff *OnOff `json:"onOff,omitempty"`
+	// recorded sends a trace's own packets in a loop, each source from a uniformly random place.
+	// sojourn fit writes it.
+	// +optional
+	Recorded *Recorded `json:"recorded,omitempty"`
+	// batch makes each arrival several packets at once, such as a video frame. Rates still count packets.
+	// +optional
+	Batch *Batch `json:"batch,omitempty"`
 	// size is the distribution of packet sizes. A link whose rate is in bits needs it, in Bytes.
 	// Absent: exponential work of mean 1.
 	// +optional
@@ -34,9 +43,41 @@ type Poisson struct {
 	Rate Rate `json:"rate"`
 }
 
-// Periodic is traffic with one packet a period.
+// Batch is the packets that arrive at once. A buffer admits as many of them as fit.
+// +kubebuilder:validation:XValidation:rule="has(self.mean) != has(self.pattern)",message="set exactly one of mean and pattern"
+type Batch struct {
+	// mean is that of a geometric number of packets, at least 1. Batches come at the rate over this mean.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=100000
+	Mean float64 `json:"mean,omitempty"`
+	// pattern is the packets of each of a periodic source's arrivals in turn, such as [70, 10, 10] for a key
+	// frame and two small ones. Each source starts at a uniformly random place in it.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MinItems=1
+	// +kubebuilder:validation:MaxItems=1024
+	// +kubebuilder:validation:items:Minimum=0
+	// +kubebuilder:validation:items:Maximum=100000
+	Pattern []int32 `json:"pattern,omitempty"`
+}
+
+// Recorded is the times and sizes of a trace's packets, and nothing else of it.
+type Recorded struct {
+	// unit is Bytes, for a link whose rate is in bits, or Work, for one whose rate is in counts. Absent: Bytes.
+	// +optional
+	Unit SizeUnit `json:"unit,omitempty"`
+	// duration is the time of one pass. A shorter one sends the same packets faster.
+	Duration Duration `json:"duration"`
+	// packets holds their gaps and sizes, compressed. Keep it as sojourn fit wrote it.
+	// +kubebuilder:validation:MinLength=1
+	// +kubebuilder:validation:MaxLength=65536
+	Packets string `json:"packets"`
+}
+
+// Periodic is traffic with one arrival a period.
 type Periodic struct {
-	// period is the time between packets.
+	// period is the time between packets, or between batches.
 	Period Duration `json:"period"`
 }
 
@@ -179,7 +220,7 @@ type TrafficProfileStatus struct {
 	// meanRate is the mean rate of work; for a schedule, over its steps.
 	// +optional
 	MeanRate *float64 `json:"meanRate,omitempty"`
-	// peakRate is the rate of work in the busiest state or step.
+	// peakRate is the rate of work in the busiest state, step or period, or hundredth of a recording.
 	// +optional
 	PeakRate *float64 `json:"peakRate,omitempty"`
 	// meanPacketsPerSecond is the mean rate in packets.

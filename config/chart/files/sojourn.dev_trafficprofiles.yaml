@@ -62,6 +62,33 @@ spec:
           spec:
             description: spec says how one source sends.
             properties:
+              batch:
+                description: batch makes each arrival several packets at once, such
+                  as a video frame. Rates still count packets.
+                properties:
+                  mean:
+                    description: mean is that of a geometric number of packets, at
+                      least 1. Batches come at the rate over this mean.
+                    maximum: 100000
+                    minimum: 1
+                    type: number
+                  pattern:
+                    description: |-
+                      pattern is the packets of each of a periodic source's arrivals in turn, such as [70, 10, 10] for a key
+                      frame and two small ones. Each source starts at a uniformly random place in it.
+                    items:
+                      format: int32
+                      maximum: 100000
+                      minimum: 0
+                      type: integer
+                    maxItems: 1024
+                    minItems: 1
+                    type: array
+                    x-kubernetes-list-type: atomic
+                type: object
+                x-kubernetes-validations:
+                - message: set exactly one of mean and pattern
+                  rule: has(self.mean) != has(self.pattern)
               markov:
                 description: markov sends Poisson traffic at a rate that jumps between
                   states.
@@ -199,11 +226,11 @@ spec:
                 - peakRate
                 type: object
               periodic:
-                description: periodic sends one packet a period. Each source has its
-                  own uniformly random phase.
+                description: periodic sends one packet, or one batch, a period. Each
+                  source has its own uniformly random phase.
                 properties:
                   period:
-                    description: period is the time between packets.
+                    description: period is the time between packets, or between batches.
                     maxLength: 40
                     pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                     type: string
@@ -225,6 +252,34 @@ spec:
                       rule: '!self.matches(''^[0-9.]+ ?([kKmMgGT]?|[mgt]bps)$'')'
                 required:
                 - rate
+                type: object
+              recorded:
+                description: |-
+                  recorded sends a trace's own packets in a loop, each source from a uniformly random place.
+                  sojourn fit writes it.
+                properties:
+                  duration:
+                    description: duration is the time of one pass. A shorter one sends
+                      the same packets faster.
+                    maxLength: 40
+                    pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
+                    type: string
+                  packets:
+                    description: packets holds their gaps and sizes, compressed. Keep
+                      it as sojourn fit wrote it.
+                    maxLength: 65536
+                    minLength: 1
+                    type: string
+                  unit:
+                    description: 'unit is Bytes, for a link whose rate is in bits,
+                      or Work, for one whose rate is in counts. Absent: Bytes.'
+                    enum:
+                    - Bytes
+                    - Work
+                    type: string
+                required:
+                - duration
+                - packets
                 type: object
               schedule:
                 description: schedule sends Poisson traffic at a rate that steps through
@@ -344,10 +399,15 @@ spec:
                   rule: has(self.stages) == (self.distribution == 'Erlang')
             type: object
             x-kubernetes-validations:
-            - message: set exactly one of poisson, periodic, schedule, markov and
-                onOff
+            - message: set exactly one of poisson, periodic, schedule, markov, onOff
+                and recorded
               rule: (has(self.poisson)?1:0) + (has(self.periodic)?1:0) + (has(self.schedule)?1:0)
-                + (has(self.markov)?1:0) + (has(self.onOff)?1:0) == 1
+                + (has(self.markov)?1:0) + (has(self.onOff)?1:0) + (has(self.recorded)?1:0)
+                == 1
+            - message: 'batch.pattern needs periodic: set that, or give batch.mean'
+              rule: '!has(self.batch) || !has(self.batch.pattern) || has(self.periodic)'
+            - message: 'recorded holds its own packets: remove size and batch'
+              rule: '!has(self.recorded) || !has(self.size) && !has(self.batch)'
           status:
             default:
               observedGeneration: -1
@@ -447,8 +507,8 @@ spec:
                 format: int64
                 type: integer
               peakRate:
-                description: peakRate is the rate of work in the busiest state or
-                  step.
+                description: peakRate is the rate of work in the busiest state, step
+                  or period, or hundredth of a recording.
                 type: number
               rateUnit:
                 description: rateUnit is the unit of meanRate and peakRate.

@@ -59,6 +59,9 @@ func (l *Ledger) Name(key Key) string {
 	return key.String()
 }
 
+// FlowName returns that of the flow of a profile's pods.
+func (l *Ledger) FlowName(key Key) string { return "pods/" + l.Name(key) }
+
 // join adds pods of one profile to a queue. Its error is a [*resolve.Problem].
 func (l *Ledger) join(q *resolve.Queue, key Key, pods int) (*resolve.Queue, error) {
 	fail := func(reason, format string, values ...any) error {
@@ -73,7 +76,7 @@ func (l *Ledger) join(q *resolve.Queue, key Key, pods int) (*resolve.Queue, erro
 	}
 	source, err := resolve.TrafficProfile(profile)
 	if err == nil {
-		q, err = q.With("pods/"+l.Name(key), source, pods)
+		q, err = q.With(l.FlowName(key), source, pods)
 	}
 	if err != nil {
 		return nil, fail(v1alpha1.ReasonInvalidSpec, "pods name TrafficProfile %q, which cannot be used: %v", l.Name(key), err)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
+	"github.com/sojourn-operator/sojourn/internal/budget/packed"
 )
 
 // Source is one source's traffic.
@@ -33,7 +34,7 @@ const minObserved = 1e-9
 
 func (r *resolver) profile(spec *field.Path, profile *v1alpha1.TrafficProfile) Source {
 	source := r.traffic(spec, &profile.Spec.Traffic)
-	source.sizeField = fmt.Sprintf("spec.size of TrafficProfile %q", profile.Name)
+	source.sizeField += fmt.Sprintf(" of TrafficProfile %q", profile.Name)
 	observed := profile.Spec.Observed
 	if observed == nil || r.invalid != nil {
 		return source
@@ -97,10 +98,33 @@ func (r *resolver) traffic(path *field.Path, spec *v1alpha1.Traffic) Source {
 		flow.Rate.Markov = r.markov(path.Child("markov"), spec.Markov, read)
 	case spec.OnOff != nil:
 		flow.OnOff = r.onOff(path.Child("onOff"), spec.OnOff, read)
+	case spec.Recorded != nil:
+		source.Bits, source.sizeField, source.hasSize = spec.Recorded.Unit != v1alpha1.Work, path.Child("recorded").String(), true
+		*flow = r.recorded(path.Child("recorded"), spec.Recorded, source.Bits)
 	default:
-		r.fail(field.Required(path, "set one of poisson, periodic, schedule, markov and onOff"))
+		r.fail(field.Required(path, "set one of poisson, periodic, schedule, markov, onOff and recorded"))
+	}
+	if spec.Batch != nil {
+		source.Flow.Batch = r.batch(path.Child("batch"), spec.Batch)
 	}
 	return source
+}
+
+// batch returns the zero value where every arrival is one packet, so that the methods for those apply.
+func (r *resolver) batch(path *field.Path, spec *v1alpha1.Batch) (batch queue.Batch) {
+	total := 0
+	for _, packets := range spec.Pattern {
+		batch.Pattern, total = append(batch.Pattern, int(packets)), total+int(packets)
+	}
+	switch {
+	case spec.Mean > 1:
+		return queue.Batch{Mean: spec.Mean}
+	case !slices.ContainsFunc(batch.Pattern, func(packets int) bool { return packets != 1 }):
+		return queue.Batch{}
+	case total == 0 || total > packed.MaxPackets:
+		r.refuse(path.Child("pattern"), "it has %d packets in all: give from 1 to %d", total, packed.MaxPackets)
+	}
+	return batch
 }
 
 // onOff returns nil for a source that never sends.

@@ -181,3 +181,25 @@ spec:
         states:
         - {name: high, rate: 100/s, meanDuration: 1s, next: [{state: low, weight: 2}]}
         - {name: low, rate: 40/s, meanDuration: 100ms}
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: TrafficProfile
+metadata: {name: recorded}
+spec:
+  recorded: {unit: Bytes, duration: 24ms, packets: "AWIAgwZ7BgYFR0AAAAD//2JgaHBiaNjtAggAAP//YmYEBAAA//9iZAAEAAD//2JkZGAABAAA//9iYGAEBAAA//9iYBAABAAA//9iYmQCBAAA//8u+d/T"}
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: TrafficProfile
+metadata: {name: frames}
+spec:
+  periodic: {period: 500ms}
+  batch: {pattern: [3, 0, 1]}
+  size: {distribution: Fixed, mean: 1400}
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: TrafficProfile
+metadata: {name: batches}
+spec:
+  poisson: {rate: 20/s}
+  batch: {mean: 2.5}
+  size: {distribution: Fixed, mean: 1400}
