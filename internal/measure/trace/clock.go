@@ -18,15 +18,15 @@ const timeOfDay = "15:04:05"
 
 // Go's parser takes a fraction after the seconds, with a point or a comma, without being told.
 var layouts = sync.OnceValue(func() []layout {
-	all := []layout{{time.RFC3339, ""}, {"2/Jan/2006:15:04:05 -0700", ""}, {timeOfDay, ""}, {"3:04:05 PM", ""}, {time.RFC1123, ""}, {time.RFC1123Z, ""}}
+	all := []layout{{time.RFC3339, ""}, {"2/Jan/2006:15:04:05 -0700", ""}, {timeOfDay, ""}, {"3:04:05 PM", ""}, {time.RFC1123, ""}, {time.RFC1123Z, ""}, {"20060102T150405", ""}, {"20060102T150405Z0700", ""}, {"20060102_150405", ""}}
 	for _, date := range []layout{
-		{"2006-01-02 ", ""}, {"2006-01-02T", ""}, {"2006/1/2 ", ""}, {"2006.01.02 ", ""}, {"2.1.2006 ", ""}, {"2.1.06 ", ""},
+		{"2006-01-02 ", ""}, {"2006-01-02T", ""}, {"2006/1/2 ", ""}, {"2006.01.02 ", ""}, {"2006.01.02_", ""}, {"2006-01-02_", ""}, {"2.1.2006 ", ""}, {"2.1.06 ", ""},
 		{"Jan _2, 2006 ", ""}, {"January 2, 2006 ", ""}, {"2 Jan 2006 ", ""}, {"2-Jan-2006 ", ""}, {"2-Jan-06 ", ""},
 		{"2/1/2006 ", "dmy"}, {"1/2/2006 ", "mdy"}, {"2/1/06 ", "dmy"}, {"1/2/06 ", "mdy"}, {"2-1-2006 ", "dmy"}, {"1-2-2006 ", "mdy"},
 	} {
 		for _, clock := range []string{
 			timeOfDay, timeOfDay + "Z07:00", timeOfDay + "Z0700", timeOfDay + "Z07", timeOfDay + " Z0700", timeOfDay + " Z07:00", timeOfDay + " MST",
-			timeOfDay + " -0700 MST", "3:04:05 PM", "15:04", "3:04 PM",
+			timeOfDay + " -0700 MST", "3:04:05 PM", "15:04", "3:04 PM", "15.04.05", "15-04-05",
 		} {
 			all = append(all, layout{date.text + clock, date.order})
 		}
@@ -36,10 +36,21 @@ var layouts = sync.OnceValue(func() []layout {
 
 // isTime reports whether any layout reads a text.
 func isTime(text string) bool {
-	return strings.Contains(text, ":") && len(text) <= 50 && slices.ContainsFunc(layouts(), func(l layout) bool {
+	return (strings.Contains(text, ":") || isDottedTime(text)) && len(text) <= 50 && slices.ContainsFunc(layouts(), func(l layout) bool {
 		_, err := time.Parse(l.text, text)
 		return err == nil
 	})
+}
+
+// isDottedTime is a quick test for a date and a time without colons, as file names have them.
+func isDottedTime(text string) bool {
+	var digits int
+	for i := range min(len(text), 19) {
+		if isDigits(text[i : i+1]) {
+			digits++
+		}
+	}
+	return digits >= 14 && len(text) <= 30 && strings.ContainsAny(text[8:11], "_ T")
 }
 
 // isDay reports whether a text is a date without a time.
@@ -52,6 +63,9 @@ type clock struct {
 	// perSecond is the number of a numeric column's units in a second. Zero is a column of dates.
 	perSecond float64
 	mark      byte
+	// gaps means that each row has the time since the row before or, if gapsFollow, until the next.
+	gaps, gapsFollow bool
+	elapsed          float64
 	// readings are the layouts that have read every row so far, each with its first row's time.
 	readings []reading
 
@@ -72,7 +86,8 @@ var unitInName = sync.OnceValue(func() *regexp.Regexp {
 	return regexp.MustCompile(`(?:^|[^a-zA-Z])(?i:(ms|msec|us|usec|µs|ns|nsec|s|secs?|seconds))(?:$|[^a-zA-Z])|[a-z](Ms|Us|Ns)$|(?i:(milli|micro|nano))`)
 })
 
-// unitOf returns the unit that a column's name gives or, failing that, the one that makes a value a recent epoch.
+// unitOf returns the unit that a column's name gives or, failing that, the one that makes a value a recent
+// epoch. It returns "" if there is neither.
 func unitOf(name string, value number) string {
 	if match := unitInName().FindStringSubmatch(name); match != nil {
 		switch word := strings.ToLower(match[1] + match[2] + match[3]); {
@@ -91,8 +106,10 @@ func unitOf(name string, value number) string {
 		return "us"
 	case value.whole > 1e11:
 		return "ms"
+	case value.whole > leastEpoch:
+		return "s"
 	}
-	return "s"
+	return ""
 }
 
 // errDateOrder cannot be mended by skipping a row.
@@ -106,10 +123,47 @@ func (c *clock) read(text string) (float64, error) {
 	if !ok {
 		return 0, fmt.Errorf("the time %q is not a number", text)
 	}
+	if c.gaps {
+		return c.advance(value.minus(number{}) / c.perSecond)
+	}
 	if !c.started {
 		c.origin, c.started = value, true
 	}
 	return value.minus(c.origin) / c.perSecond, nil
+}
+
+func (c *clock) advance(gap float64) (float64, error) {
+	if gap < 0 {
+		return 0, errors.New("the time between rows is negative")
+	}
+	before := c.elapsed
+	if c.elapsed += gap; c.gapsFollow {
+		return before, nil
+	}
+	return c.elapsed, nil
+}
+
+// commonLayouts returns, for each order of day and month, the layout that reads most of the values.
+func commonLayouts(values []string, order string) (best []reading) {
+	most := 0
+	for _, l := range layouts() {
+		if order != "" && l.order != "" && l.order != order {
+			continue
+		}
+		var count int
+		for i := 0; i < len(values); i += 1 + len(values)/16 {
+			if _, err := time.Parse(l.text, values[len(values)-1-i]); err == nil {
+				count++
+			}
+		}
+		if count > most {
+			best, most = nil, count
+		}
+		if count == most && !slices.ContainsFunc(best, func(r reading) bool { return r.order == l.order }) {
+			best = append(best, reading{layout: l})
+		}
+	}
+	return best
 }
 
 // readDate needs no order of day and month for as long as both give the same time since the first row.

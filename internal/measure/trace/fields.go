@@ -11,7 +11,7 @@ import (
 const spaces = ' '
 
 // splitRow appends a line's fields. It is not complete if the line ends inside quotes.
-// Between spaces, square brackets quote too, as in an access log.
+// Between spaces, square brackets quote too, as in an access log. Brackets round a whole number or time are dropped.
 func splitRow(fields []string, line string, delimiter byte) (_ []string, complete bool) {
 	padding, ends := " \t", string(delimiter)
 	switch delimiter {
@@ -39,6 +39,9 @@ func splitRow(fields []string, line string, delimiter byte) (_ []string, complet
 		field := strings.TrimRight(line[:end], padding)
 		if quoted == len(field)-1 && quoted > 0 {
 			field = strings.TrimSpace(field[1:quoted])
+		}
+		if last := len(field) - 1; last > 1 && (field[0] == '[' && field[last] == ']' || delimiter == spaces && field[0] == '(' && field[last] == ')') && isDigits(field[1:2]) && !strings.Contains(field, ",") {
+			field = field[1:last]
 		}
 		if fields = append(fields, field); end == len(line) {
 			return fields, true

@@ -1,4 +1,4 @@
-// Package trace reads the times and sizes of packets or requests, from captures and from delimited text.
+// Package trace reads the times and sizes of packets or requests, from captures, logs and tables.
 package trace
 
 import (
@@ -9,8 +9,8 @@ import (
 	"fmt"
 	"io"
 	"iter"
-	"math"
 	"sort"
+	"strings"
 )
 
 // MaxRows is the longest trace that is read. A row takes 12 bytes.
@@ -32,22 +32,38 @@ type Trace struct {
 	// Source says how the file was read, and Warnings what may be wrong with it.
 	Source   string
 	Warnings []string
-	// HasSizes is false for a file of times alone, whose sizes are all 1.
+	// HasSizes is false where nothing is in bytes, as for a file of times alone, whose sizes are all 1.
 	HasSizes bool
+	// Rates means that each row holds a link's rate, a second, in place of a size.
+	Rates bool
 
+	// segmented means that packets were cut into several, which share their times.
+	segmented   bool
 	chunks      []*chunk
 	first, rows int
 }
 
 // Options says what the file does not. Empty fields are worked out.
 type Options struct {
-	// TimeColumn and SizeColumn are names, or numbers from 1.
-	TimeColumn, SizeColumn string
+	// The columns are names, or numbers from 1.
+	TimeColumn, GapColumn, SizeColumn string
+	// Size, if positive, is that of every row. SizeUnit is Bytes, Bits or Work.
+	Size     float64
+	SizeUnit string
+	// Source and Destination are ADDR[:PORT], and keep only those packets. Longer ones than MTU are cut.
+	Source, Destination string
+	MTU                 int
+	// Link reads a record of capacity: rates, or chances to send.
+	Link                 bool
+	RateColumn, RateUnit string
 	// TimeUnit is s, ms, us or ns; DateOrder is dmy or mdy; Decimal is point or comma.
 	TimeUnit, DateOrder, Decimal string
 	// SkipBadRows turns a bad row from an error into a warning.
 	SkipBadRows bool
 }
+
+// Bits is the unit of sizes that the trace turns into bytes.
+const Bits = "Bits"
 
 // Len returns the number of packets.
 func (t *Trace) Len() int { return t.rows }
@@ -97,10 +113,12 @@ func (t *Trace) Packets(factor float64) iter.Seq2[float64, float64] {
 	}
 }
 
+var errTooLong = fmt.Errorf("more than the limit of %d rows: use a part of the trace", MaxRows)
+
 // Add appends a packet.
 func (t *Trace) Add(time, size float64) error {
 	if t.rows == MaxRows {
-		return fmt.Errorf("more than the limit of %d rows: use a part of the trace", MaxRows)
+		return errTooLong
 	}
 	if t.rows == len(t.chunks)*chunkSize {
 		t.chunks = append(t.chunks, new(chunk))
@@ -109,6 +127,11 @@ func (t *Trace) Add(time, size float64) error {
 	*at, *amount = time, float32(size)
 	t.rows++
 	return nil
+}
+
+// describe adds to what Source says.
+func (t *Trace) describe(format string, values ...any) {
+	t.Source = strings.TrimPrefix(t.Source+"; "+fmt.Sprintf(format, values...), "; ")
 }
 
 func (t *Trace) warn(format string, values ...any) {
@@ -127,7 +150,7 @@ func (c cancellable) Read(p []byte) (int, error) {
 	return c.Reader.Read(p)
 }
 
-// Read reads a pcap, a pcapng or delimited text, any of which may be gzipped.
+// Read reads a pcap, a pcapng or text, any of which may be gzipped.
 func Read(ctx context.Context, source io.Reader, options Options) (*Trace, error) {
 	reader := bufio.NewReaderSize(cancellable{source, ctx}, 1<<16)
 	if magic, _ := reader.Peek(2); string(magic) == "\x1f\x8b" { // a failure recurs on reading
@@ -141,9 +164,9 @@ func Read(ctx context.Context, source io.Reader, options Options) (*Trace, error
 	var err error
 	switch magic, _ := reader.Peek(4); string(magic) {
 	case "\xd4\xc3\xb2\xa1", "\xa1\xb2\xc3\xd4", "\x4d\x3c\xb2\xa1", "\xa1\xb2\x3c\x4d":
-		err = t.readCapture(reader, "pcap")
+		err = t.readCapture(reader, "pcap", options)
 	case "\x0a\x0d\x0d\x0a":
-		err = t.readCapture(reader, "pcapng")
+		err = t.readCapture(reader, "pcapng", options)
 	case "PK\x03\x04":
 		err = errors.New("this is a zip archive or a spreadsheet: save it as CSV")
 	default:
@@ -153,60 +176,8 @@ func Read(ctx context.Context, source io.Reader, options Options) (*Trace, error
 		return nil, err
 	}
 	if t.order(); t.rows < 2 || t.Duration() == 0 {
-		return nil, fmt.Errorf("%d rows were read, but a trace needs at least two different times", t.rows)
+		return nil, fmt.Errorf("%d rows were read, but a trace needs at least two different times: if the column holds the time between rows, give --gap-column", t.rows)
 	}
-	t.inspect()
+	t.inspect(options.Link)
 	return t, nil
-}
-
-type byTime struct{ *Trace }
-
-func (t byTime) Less(i, k int) bool { return t.Time(i) < t.Time(k) }
-
-func (t byTime) Swap(i, k int) {
-	timeI, sizeI := t.cell(i)
-	timeK, sizeK := t.cell(k)
-	*timeI, *sizeI, *timeK, *sizeK = *timeK, *sizeK, *timeI, *sizeI
-}
-
-// order sorts by insertion, which is linear for rows slightly out of order, unless they are far out.
-func (t *Trace) order() {
-	rows, moves, moved := byTime{t}, 0, 0
-	for i := 1; i < t.rows && moves < 20*t.rows; i++ {
-		before := moves
-		for k := i; k > 0 && rows.Less(k, k-1); k-- {
-			rows.Swap(k, k-1)
-			moves++
-		}
-		moved += min(1, moves-before)
-	}
-	if moves >= 20*t.rows {
-		sort.Sort(rows)
-		t.Source += "; sorted by time"
-	} else if moved > 0 {
-		t.Source += fmt.Sprintf("; %d rows put in order", moved)
-	}
-}
-
-// inspect warns of timestamps that cannot be right, or cannot show bursts.
-func (t *Trace) inspect() {
-	var ties, widestAt int
-	finest, widest := math.Inf(1), 0.0
-	for i := 1; i < t.rows; i++ {
-		gap := t.Time(i) - t.Time(i-1)
-		if gap == 0 {
-			ties++
-			continue
-		}
-		if finest = min(finest, gap); gap > widest {
-			widest, widestAt = gap, i
-		}
-	}
-	if ties > t.rows/10 {
-		t.warn("the timestamps are too coarse to show bursts: they are no finer than %.3gs, and %.0f%% of the rows share theirs with the row before, so those count as arriving at once",
-			finest, 100*float64(ties)/float64(t.rows))
-	}
-	if t.rows > 100 && widest > t.Duration()/2 {
-		t.warn("one gap, after %d of %d rows, is %.0f%% of the trace's length: check for a wrong timestamp, or for two traces joined", widestAt, t.rows, 100*widest/t.Duration())
-	}
 }

@@ -143,7 +143,7 @@ func TestDoubtIsAskedAbout(t *testing.T) {
 		options Options
 	}{
 		"--size-column": {
-			text("", dated("[02/Jan/2006:15:04:05.000 -0700]", `host - - %s "GET /a b HTTP/1.1" 200 %d`)), Options{SizeColumn: "7"},
+			text("time,bytes_in,bytes_out\n", seconds("%f,7,%d")), Options{SizeColumn: "bytes_out"},
 		},
 		"--date-order": {
 			text("", func(i int, _ time.Time) string {
@@ -158,6 +158,7 @@ func TestDoubtIsAskedAbout(t *testing.T) {
 		"line 4: the size \"n/a\"":  {strings.Replace(text("time,bytes\n", seconds("%f,%d")), "\n0.046", "\n0.03,n/a\n0.046", 1), Options{SkipBadRows: true}},
 		"line 1: the time \"x\"":    {text("x,64\n", seconds("%f,%d")), Options{SkipBadRows: true}},
 		"line 1: the time \"#N/A\"": {text("#N/A,64\n", seconds("%f,%d")), Options{SkipBadRows: true}},
+		"line 42: it sums up":       {text("port,time,bytes\n", seconds("7,%f,%d")) + "Total,99.5,9999", Options{SkipBadRows: true}},
 		"line 41: it has 1 fields":  {text("", seconds("%f,%d")) + "5.5", Options{SkipBadRows: true}},
 	} {
 		if _, err := read(t, c.content, Options{}); err == nil || !strings.Contains(err.Error(), flag) {
@@ -172,7 +173,7 @@ func TestDoubtIsAskedAbout(t *testing.T) {
 func TestRefusalsAndWarnings(t *testing.T) {
 	whole := gzipped(text("", seconds("%f,%d")))
 	for words, content := range map[string]string{
-		"no column of times": "", "two different times": "time,size\n1.5,64\n1.5,65\n", "longer than the limit": strings.Repeat("1", 1<<20),
+		"is empty": "", "no column of times": "time,size\n", "two different times": "time,size\n1.5,64\n1.5,65\n", "longer than the limit": strings.Repeat("1", 1<<20),
 		"unexpected EOF": whole[:len(whole)-20], "spreadsheet": "PK\x03\x04", "never closed": text("", seconds("%f,%d")) + "9,\"1\n",
 		"too coarse":          text("", func(i int, _ time.Time) string { return fmt.Sprintf("%d,%d", 1700000000+i/5, size(i)) }),
 		"middle of packet 40": capture(false)[:len(capture(false))-5],
@@ -185,8 +186,10 @@ func TestRefusalsAndWarnings(t *testing.T) {
 }
 
 func FuzzRead(f *testing.F) {
-	for _, content := range forms() {
-		f.Add(content[:min(len(content), 300)], false)
+	for _, all := range []map[string]string{forms(), moreForms()} {
+		for _, content := range all {
+			f.Add(content[:min(len(content), 300)], false)
+		}
 	}
 	f.Fuzz(func(t *testing.T, content string, skip bool) {
 		got, err := read(t, content, Options{SkipBadRows: skip})
