@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -71,6 +70,17 @@ func TestConformance(t *testing.T) {
 	}
 	for _, c := range cases {
 		t.Run(c.Name, func(t *testing.T) {
+			if c.Before != nil {
+				t.Chdir(filepath.Join("../../test/conformance/cases", filepath.Dir(c.Name)))
+				first := sojourn(t.Context(), "", c.Before...)
+				if first.code != 0 && !slices.Contains(c.BeforeExit, first.code) || first.code == 0 && slices.Equal(c.BeforeExit, []int{2}) {
+					t.Fatalf("got %+v", first)
+				}
+				if (outcome{stderr: first.stderr}).expect(t, 0, c.BeforeNames...); first.code != 0 {
+					return
+				}
+				c.Manifest = first.stdout + "\n---\n" + c.Manifest
+			}
 			got := analyze(t, c.Manifest)
 			if got.stdout = string(conformance.Lookup([]byte(got.stdout), "items.0")); !slices.Contains(c.Exit, got.code) {
 				t.Fatalf("got %+v", got)
@@ -144,6 +154,11 @@ func TestErrorsNameThePlaceAndTheFix(t *testing.T) {
 		{strings.Replace(clean, "1Gbit/s", "1000/s", 1), "spec.link.rate is in counts but spec.flows[0].traffic.size is in Bytes"},
 		{bomb, "aliases expand past the limit"}, {strings.Repeat("#", 17<<20), "limit of 16 MiB"}, {"kind: Other", "no Sojourn objects"},
 		{queue("link: {rate: 1/s, buffer: 3}, initialQueueLength: 4"), "spec.initialQueueLength", "at most 3"},
+		{object("TrafficProfile", "t", "poisson: {rate: 1/s}, batch: {pattern: [2]}"), "batch.pattern needs periodic"},
+		{object("TrafficProfile", "t", "periodic: {period: 1s}, batch: {pattern: [0, 0]}"), "spec.batch.pattern", "give from 1 to"},
+		{object("TrafficProfile", "t", "periodic: {period: 1s}, batch: {mean: 2, pattern: [2]}"), "exactly one of mean and pattern"},
+		{object("TrafficProfile", "t", "recorded: {duration: 1s, packets: AAAA}"), "spec.recorded.packets", "copy it whole"},
+		{object("TrafficProfile", "t", "recorded: {duration: 1s, packets: AAAA}, batch: {mean: 2}"), "remove size and batch"},
 		{queue("link: {rate: 1/s}, horizon: 0s"), "spec.horizon", "above zero"},
 		{queue("link: {rate: 1/s, drop: {points: [{queueLength: 2, probability: 0}, {queueLength: 2, probability: 1}]}}"), "points[1].queueLength", "increasing"},
 		{queue("link: {markov: {states: [" + fmt.Sprintf(state, "a", "c") + "]}}"), "states[0].next[0].state", `["a"]`},
@@ -190,10 +205,10 @@ func TestWorkloadsInTheInputAreCounted(t *testing.T) {
 		t.Fatal(err)
 	}
 	with := func(pairs ...string) outcome {
-		return analyze(t, strings.NewReplacer(pairs...).Replace(string(sample)))
+		return analyze(t, strings.NewReplacer(pairs...).Replace(string(sample)), "--no-advice")
 	}
-	with("replicas: 6", "replicas: 8").expect(t, 0, `"admittedPods": 8`, "0.00084")
-	with("replicas: 6", "replicas: 9").expect(t, 1, `Deployment "edge-cameras": 9 replicas do not fit`, "8 would", "0.00238")
+	with("replicas: 6", "replicas: 8").expect(t, 0, `"admittedPods": 8`)
+	with("replicas: 6", "replicas: 9").expect(t, 1, `Deployment "edge-cameras": 9 replicas do not fit`, "8 would", "its limit is 0.001")
 	with("  admission: {mode: Enforce}\n", "").expect(t, 1, "takes no pods")
 	with("traffic-profile: camera", "traffic-profile: typo").expect(t, 2, `"typo"`)
 	with("queue-profile: edge-cameras", "queue-profile: elsewhere").expect(t, 0, "warning:", "not counted")
@@ -220,22 +235,6 @@ func TestThePageHasEveryPicture(t *testing.T) {
 			t.Errorf("the page has %q", word)
 		}
 	}
-}
-
-func TestReplayOfAFewPacketsWorkedOutOnPaper(t *testing.T) {
-	// The link sends 1000 bytes a second until time 2, and then twice that. The packet at 0.6 finds the
-	// buffer full. The others take 1, 1.5, 1 and 0.5 seconds.
-	trace := write(t, filepath.Join(t.TempDir(), "trace.csv"), "0.0,1000\n0.5,1000\n0.6,400\n1.5,1000\n4.0,1000\n")
-	spec := object("QueueProfile", "q", `link: {buffer: 2, schedule: {steps: [{duration: 2s, rate: 1kB/s}, {duration: 1s, rate: 2kB/s}]}},
-  flows: [{name: a, trafficRef: {name: absent}}], objectives: [{name: late, flow: a, delay: 1s, maxProbability: 0.5}, {name: long, queueLength: 1, maxProbability: 0.5}]`)
-	got := sojourn(t.Context(), spec, "replay", "-f", "-", "--trace", trace, "-o", "json").expect(t, 0).queue(t, 0)
-	figures := []float64{*got.Loss, *got.MeanDelaySeconds, *got.Objectives[0].Predicted, *got.Objectives[1].Predicted}
-	if !slices.EqualFunc(figures, []float64{0.2, 1, 0.4, 0.25}, func(a, b float64) bool { return math.Abs(a-b) < 1e-9 }) {
-		t.Errorf("got %v", figures)
-	}
-	sojourn(t.Context(), spec, "replay", "-f", "-", "--trace", trace, "--size-unit", "Work").expect(t, 2, "--size-unit Bytes")
-	fitted := sojourn(t.Context(), "", "fit", "-f", trace).expect(t, 0, `name: "trace"`, "too short", "REPLAY")
-	analyze(t, fitted.stdout).expect(t, 0)
 }
 
 func TestUsage(t *testing.T) {

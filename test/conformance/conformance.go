@@ -1,6 +1,6 @@
 // Package conformance holds statuses to values that were computed independently, from closed forms,
 // from plain truncated Markov chains solved with SciPy, and by brute-force simulation. The everyday mixes
-// have no values: each must get a verdict and headroom.
+// have no values: each must get a verdict and headroom. The inputs are made-up traces, in the forms that real ones come in.
 package conformance
 
 import (
@@ -15,7 +15,7 @@ import (
 	"strings"
 )
 
-//go:embed cases
+//go:embed cases/*/*.json cases/*/*.yaml
 var files embed.FS
 
 // Case is a manifest, and what must be said of its last object.
@@ -24,6 +24,10 @@ type Case struct {
 	// Exit lists the exit codes allowed, and Names the words that an error must have.
 	Exit  []int
 	Names []string
+	// Before, if set, is a command that is run in the case's folder, and whose output goes ahead of the
+	// manifest. BeforeExit and BeforeNames are as above; no BeforeExit allows only 0.
+	Before, BeforeNames []string
+	BeforeExit          []int
 	// Expect is keyed by paths into the status.
 	Expect map[string]expectation
 }

@@ -46,6 +46,7 @@ func sameStatus[S any](t *testing.T, live json.RawMessage, offline string) {
 
 func TestConformanceCasesReachStatus(t *testing.T) {
 	cases, err := conformance.Cases()
+	cases = slices.DeleteFunc(cases, func(c conformance.Case) bool { return c.Before != nil })
 	must(t, err)
 	s := newSpace(t)
 	for _, c := range cases {

@@ -24,7 +24,7 @@ import (
 type Options struct {
 	// NoAdvice leaves out headroom, the recommended drop function and room.
 	NoAdvice bool
-	// Replay, if set, answers each QueueProfile in place of the analysis.
+	// Replay, if set, gives each QueueProfile its packets.
 	Replay *Replay
 }
 
@@ -57,6 +57,7 @@ type outcome struct {
 	object     manifest.Typed
 	prediction *evaluate.Prediction
 	refusals   []manifest.Error
+	warnings   []manifest.Error
 	err        error
 }
 
@@ -64,9 +65,7 @@ type outcome struct {
 func Analyze(ctx context.Context, set *manifest.Set, options Options) (*Report, error) {
 	report := &Report{Errors: set.Errors, Predictions: map[*v1alpha1.QueueProfile]*evaluate.Prediction{}}
 	r := &run{Options: options, set: set, predict: cache.Predictions(evaluate.Predict)}
-	if options.Replay == nil {
-		r.findJoiners(report)
-	}
+	r.findJoiners(report)
 	outcomes := make([]outcome, len(set.Objects))
 	var group errgroup.Group
 	group.SetLimit(min(4, runtime.GOMAXPROCS(0)))
@@ -82,7 +81,7 @@ func Analyze(ctx context.Context, set *manifest.Set, options Options) (*Report, 
 		return nil, err
 	}
 	for i, o := range outcomes {
-		if o.object == nil {
+		if report.Warnings = append(report.Warnings, o.warnings...); o.object == nil || errors.Is(o.err, errPassedOver) {
 			continue
 		}
 		// The same input gives the same output, so that it can be compared between commits.
@@ -145,7 +144,7 @@ func (r *run) evaluate(ctx context.Context, object *manifest.Object) (o outcome)
 	case *v1alpha1.QueueProfile:
 		if r.Replay == nil {
 			o.err = r.evaluateQueue(ctx, typed, refs, &o)
-		} else if o.prediction, o.err = r.Replay.predict(ctx, typed, refs); o.err == nil {
+		} else if o.err = r.replay(ctx, object, refs, &o); o.err == nil {
 			typed.Status = o.prediction.Status()
 		}
 	}

@@ -3,6 +3,9 @@ package offline
 import (
 	"context"
 	"errors"
+	"fmt"
+	"slices"
+	"strings"
 
 	"k8s.io/apimachinery/pkg/util/validation/field"
 
@@ -10,34 +13,135 @@ import (
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
 	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
 	"github.com/sojourn-operator/sojourn/internal/budget/resolve"
+	"github.com/sojourn-operator/sojourn/internal/cli/manifest"
 	"github.com/sojourn-operator/sojourn/internal/measure/fit"
 	"github.com/sojourn-operator/sojourn/internal/measure/trace"
 )
 
-// Replay is a trace that takes the place of every QueueProfile's flows.
+// Replay is a trace that takes the place of one flow of every QueueProfile or, with no Flow, of them all.
 type Replay struct {
 	Trace *trace.Trace
 	Unit  v1alpha1.SizeUnit
+	Flow  string
 }
 
 func refuse(path *field.Path, message string) error {
 	return &resolve.Problem{Reason: v1alpha1.ReasonInvalidSpec, Errors: field.ErrorList{field.Invalid(path, field.OmitValueType{}, message)}}
 }
 
-func (r *Replay) predict(ctx context.Context, profile *v1alpha1.QueueProfile, refs resolve.References) (*evaluate.Prediction, error) {
-	q, err := resolveLink(profile, refs)
+// factor returns what takes the trace's sizes to a link's units.
+func (r *Replay) factor(link *resolve.Link) (float64, error) {
+	switch bytes := r.Unit == v1alpha1.Bytes; {
+	case link.Bits && !bytes:
+		return 0, refuse(field.NewPath("spec", "link"), "the link's rate is in bits, but the trace's sizes are Work: give sizes in bytes with --size-unit Bytes, or the rate in counts")
+	case !link.Bits && bytes:
+		return 0, refuse(field.NewPath("spec", "link"), "the link's rate is in counts, but the trace's sizes are Bytes: give --size-unit Work, or the rate in bits")
+	case bytes:
+		return 8, nil
+	}
+	return 1, nil
+}
+
+func (r *run) replay(ctx context.Context, object *manifest.Object, refs references, o *outcome) error {
+	profile := o.object.(*v1alpha1.QueueProfile)
+	base, err := resolveLink(profile, refs)
+	if err != nil {
+		return err
+	}
+	factor, err := r.Replay.factor(&base.Link)
+	if err != nil {
+		return err
+	}
+	names, counts := r.flowsOf(profile, refs.namespace)
+	flow := slices.Index(names, r.Replay.Flow)
+	switch alone := len(names) == 0 || len(names) == 1 && counts[0] == 1; {
+	case r.Replay.Flow != "" && flow < 0:
+		return r.passOver(object, names, o)
+	case flow >= 0 && !alone:
+		o.prediction, err = r.replayCopies(ctx, profile, refs, factor)
+		return err
+	default:
+		if o.prediction, err = r.Replay.once(ctx, base, factor); err != nil || alone {
+			return err
+		}
+	}
+	for i, name := range names {
+		names[i] = fmt.Sprintf("%d of %s", counts[i], name)
+	}
+	leftOut := "one copy of the trace was replayed alone, and these sources were left out: " + strings.Join(names, ", ")
+	o.prediction.Result.Method = o.prediction.Result.Method.With(queue.Method{Note: leftOut})
+	o.warnings = append(o.warnings, object.ErrorAt("spec.flows", leftOut+"; give --flow NAME to replay that flow's count, beside the others"))
+	return nil
+}
+
+// flowsOf lists a profile's flows, those of its pods too, with their numbers of sources.
+func (r *run) flowsOf(profile *v1alpha1.QueueProfile, namespace string) (names []string, counts []int) {
+	for _, f := range profile.Spec.Flows {
+		names, counts = append(names, f.Name), append(counts, max(1, int(f.Count)))
+	}
+	ledger, _, pods := r.ledger(profile, nil, namespace)
+	for _, key := range pods.Keys() {
+		names, counts = append(names, ledger.FlowName(key)), append(counts, pods[key])
+	}
+	return names, counts
+}
+
+// passOver deals with a profile that lacks the flow. That is a mistake only if every profile does.
+func (r *run) passOver(object *manifest.Object, names []string, o *outcome) error {
+	for _, other := range r.set.Objects {
+		if profile, ok := other.Typed.(*v1alpha1.QueueProfile); ok {
+			if names, _ := r.flowsOf(profile, other.Namespace); slices.Contains(names, r.Replay.Flow) {
+				o.warnings = append(o.warnings, object.ErrorAt("spec.flows", fmt.Sprintf("not replayed: it has no flow %q", r.Replay.Flow)))
+				return errPassedOver
+			}
+		}
+	}
+	return refuse(field.NewPath("spec", "flows"), fmt.Sprintf("--flow names %q, but the flows are %q", r.Replay.Flow, names))
+}
+
+var errPassedOver = errors.New("passed over")
+
+// replayCopies analyses a profile in which each source of one flow plays the whole trace. That flow's own
+// traffic is not read, so its TrafficProfile need not be in the input.
+func (r *run) replayCopies(ctx context.Context, profile *v1alpha1.QueueProfile, refs references, factor float64) (*evaluate.Prediction, error) {
+	standIn := v1alpha1.Traffic{Poisson: &v1alpha1.Poisson{Rate: "1/s"}, Size: &v1alpha1.Size{Distribution: v1alpha1.Fixed, Unit: r.Replay.Unit, Mean: 1}}
+	profile = profile.DeepCopy()
+	for i, f := range profile.Spec.Flows {
+		if f.Name == r.Replay.Flow {
+			profile.Spec.Flows[i].Traffic, profile.Spec.Flows[i].TrafficRef = &standIn, nil
+		}
+	}
+	base, err := resolve.QueueProfile(profile, refs)
 	if err != nil {
 		return nil, err
 	}
-	factor := 1.0
-	switch bytes := r.Unit == v1alpha1.Bytes; {
-	case q.Link.Bits && !bytes:
-		return nil, refuse(field.NewPath("spec", "link"), "the link's rate is in bits, but the trace's sizes are Work: give sizes in bytes with --size-unit Bytes, or the rate in counts")
-	case !q.Link.Bits && bytes:
-		return nil, refuse(field.NewPath("spec", "link"), "the link's rate is in counts, but the trace's sizes are Bytes: give --size-unit Work, or the rate in bits")
-	case bytes:
-		factor = 8
+	ledger, _, pods := r.ledger(profile, base, refs.namespace)
+	for key := range pods {
+		if ledger.FlowName(key) == r.Replay.Flow {
+			ledger.Profiles[key] = &v1alpha1.TrafficProfile{Spec: v1alpha1.TrafficProfileSpec{Traffic: standIn}}
+		}
 	}
+	q, err := ledger.Queue(pods)
+	if err != nil {
+		return nil, err
+	}
+	copies, err := fit.Recorded(r.Replay.Trace, factor)
+	if err != nil {
+		return nil, err
+	}
+	flow := &q.Model.Flows[slices.Index(q.FlowNames, r.Replay.Flow)]
+	copies.Count = flow.Count
+	*flow = copies
+	p, err := evaluate.Predict(ctx, q)
+	if err == nil {
+		note := fmt.Sprintf("%s is %d randomly shifted copies of the trace", r.Replay.Flow, copies.Count)
+		p.Result.Method = queue.Method{Name: "Replay", Note: note}.With(p.Result.Method)
+	}
+	return p, err
+}
+
+// once sends one copy of the trace through a link, in place of all its flows.
+func (r *Replay) once(ctx context.Context, q *resolve.Queue, factor float64) (*evaluate.Prediction, error) {
 	m, packets := &q.Model, r.Trace
 	if m.Horizon == 0 || m.Horizon > packets.Duration() {
 		m.Horizon = packets.Duration()

@@ -22,6 +22,9 @@ type joiner struct {
 
 func (r *run) findJoiners(report *Report) {
 	r.joiners = map[admission.Key][]joiner{}
+	if r.Replay != nil && r.Replay.Flow == "" { // the pods are left out, so their faults do not count
+		report = &Report{}
+	}
 	for _, w := range r.set.Workloads {
 		if metav1.GetControllerOf(w.Typed) != nil && w.Kind != "Deployment" && w.Kind != "StatefulSet" {
 			continue // its owner is counted

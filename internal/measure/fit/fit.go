@@ -1,124 +1,87 @@
-// Package fit turns a trace into a model of its traffic, chosen by how well the model's queue
-// matches the trace's own.
+// Package fit turns a trace into a model of its traffic or of its link, and sets that model's delays
+// beside the trace's own.
 package fit
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"maps"
 	"math"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/sojourn-operator/sojourn/analysis/queue"
+	"github.com/sojourn-operator/sojourn/internal/budget/packed"
 	"github.com/sojourn-operator/sojourn/internal/measure/trace"
 )
 
-// Fit is a model, with how it compares with the trace.
+// Fit is a model of traffic, with how it compares with the trace.
 type Fit struct {
 	// Flow is in the trace's units of size.
 	Flow queue.Flow
-	// BinPackets is the size of the bins that a Markov chain was learnt from.
-	BinPackets int
 
-	trace *trace.Trace
-	// work is the trace's work a second.
-	work          float64
-	model, replay delays
-	// forecast is what a fit to the first half predicts, and outcome what the second half does. Both may be nil.
-	forecast, outcome delays
+	loop loop
+	// score is what a recorded flow plays. played is the part of the trace that it follows, and held the
+	// part of that whose packets it holds.
+	score        *packed.Score
+	played, held float64
+	// model and replay have the p99 of each of the cases. halves has that of each half, in the usual case.
+	model, replay []float64
+	halves        [2]float64
 }
 
-// Trace fits a whole trace, and checks the method on its halves.
-func Trace(ctx context.Context, t *trace.Trace) (*Fit, error) {
-	var whole, first *Fit
-	var outcome delays
-	var group errgroup.Group
-	group.Go(func() (err error) {
-		whole, err = fit(ctx, t)
-		return err
-	})
-	middle := t.Before(t.Duration() / 2)
-	if early, late := t.Slice(0, middle), t.Slice(middle, t.Len()); min(early.Len(), late.Len()) >= 50 && early.Duration() > 0 && late.Duration() > 0 {
-		if first, _ = fit(ctx, early); first != nil { // without it, the report has no forecast
-			outcome = replayed(ctx, late, first.work, first.Flow.Size)
-		}
-	}
-	if err := group.Wait(); err != nil {
+// Progress is told what part of a fit is done.
+type Progress func(part float64)
+
+// A plain model is kept only if its p99 is from plainLow to plainHigh times the replay's in every case. That
+// is well inside what a recording is held to, and allows for the noise of the two simulations.
+const plainLow, plainHigh = 0.87, 1.25
+
+// Trace fits a trace. A periodic or Poisson source is kept as one, since that is solved exactly and can be
+// read. Any other becomes a recording, since many copies on a fast link and one on a slow link are
+// late through different time scales, and only the packets themselves are right at all of them.
+func Trace(ctx context.Context, t *trace.Trace, progress Progress) (*Fit, error) {
+	f := &Fit{loop: newLoop(t)}
+	own, err := f.loop.flow(1)
+	if err != nil {
 		return nil, err
 	}
-	if outcome != nil {
-		whole.forecast, whole.outcome = first.model, outcome
-	}
-	return whole, ctx.Err()
-}
-
-type candidate struct {
-	markov     *queue.Markov
-	binPackets int
-	score      float64
-}
-
-// stateCost is the gain in relative error that one more state must bring. Fewer states generalise
-// better, and let more sources be solved exactly.
-const stateCost = 0.006
-
-func fit(ctx context.Context, t *trace.Trace) (*Fit, error) {
-	size, rate := Sizes(t), float64(t.Len()-1)/t.Duration()
-	if size.Mean() <= 1e-9 {
-		return nil, errors.New("every size is zero: give the right --size-column")
-	}
-	f := &Fit{Flow: queue.Flow{Count: 1, Size: size, Rate: queue.Process{Constant: rate}}, trace: t, work: rate * size.Mean()}
-	periodic := isPeriodic(t)
-	if periodic {
-		f.Flow.Rate, f.Flow.Period = queue.Process{}, 1/rate
-	}
-	f.replay, f.model = replayed(ctx, t, f.work, size), predicted(ctx, f.Flow, f.work)
-	if f.replay == nil {
-		return nil, cmp.Or(ctx.Err(), errors.New("the trace cannot be replayed: check its times"))
-	}
-	if periodic || isPoisson(t, size.Mean(), size.Variation()) {
-		return f, ctx.Err()
-	}
-
-	tuner := &tuner{ctx: ctx, target: f.replay, rate: rate, size: size, smooth: size.PhaseType(3)}
-	best := candidate{score: math.Inf(1)}
-	for _, c := range shortlist(tuner, t) {
-		c.markov = tuner.tune(c.markov, f.replay)
-		if c.score = tuner.predict(c.markov, tuner.smooth).distance(f.replay) + stateCost*float64(len(c.markov.Rates)); c.score < best.score {
-			best = c
+	c := &comparison{ctx: ctx, rate: f.loop.rate(), rows: t.Len(), progress: progress, effort: 1}
+	f.replay, f.halves = c.replayed(f.loop, own), c.halves(t)
+	if plain, found := recognize(t); found {
+		f.Flow, f.model = plain, c.predicted(plain)
+		if !slices.ContainsFunc(f.Ratios(), func(ratio float64) bool { return !(ratio >= plainLow && ratio <= plainHigh) }) {
+			return f, ctx.Err()
 		}
 	}
-	if best.markov != nil {
-		if tuned, d := tuner.finish(best.markov); d.distance(f.replay)+stateCost*float64(len(tuned.Rates)) < f.model.distance(f.replay) {
-			f.Flow, f.model, f.BinPackets = tuner.flow(tuned, size), d, best.binPackets
-		}
+	tape := f.loop.tape()
+	f.score, f.held = pack(tape)
+	f.played = float64(len(tape.gaps)) / float64(t.Len())
+	recording, err := queue.NewRecording(f.score.Packets(1), f.score.Length())
+	if err != nil {
+		return nil, err
 	}
+	f.Flow = recording.Flow(1)
+	f.Flow.Period = f.Flow.MeanPacketRate(0) * f.Flow.Size.Mean() / f.loop.rate()
+	f.model = c.predicted(f.Flow)
+	c.confirm(f, own)
 	return f, ctx.Err()
 }
 
-// shortlist learns chains over a range of bin sizes and numbers of states, and keeps the closest
-// one with each number of states.
-func shortlist(tuner *tuner, t *trace.Trace) []candidate {
-	closest := map[int]candidate{}
-	growth := max(4, int(math.Ceil(math.Pow(float64(t.Len())/100, 0.2))))
-	for packets := 1; (packets == 1 || t.Len()/packets >= 60) && tuner.ctx.Err() == nil; packets *= growth {
-		bins, evidence := binsOf(t, packets, tuner.size.Mean()), 1.0
-		if packets > 1 {
-			evidence /= 1 + tuner.size.Variation()
-		}
-		for _, states := range []int{2, 3, 4, 6} {
-			markov := learn(bins, states, evidence, 100*fastestBurst*tuner.rate)
-			if markov == nil {
-				continue
-			}
-			c := candidate{markov: markov, binPackets: packets, score: tuner.predict(markov, tuner.smooth).distance(tuner.target)}
-			if old, found := closest[len(markov.Rates)]; !found || c.score < old.score {
-				closest[len(markov.Rates)] = c
-			}
-		}
+// Recorded returns one source that sends a whole trace in a loop, with its sizes times a factor.
+func Recorded(t *trace.Trace, factor float64) (queue.Flow, error) { return newLoop(t).flow(factor) }
+
+func (l loop) flow(factor float64) (queue.Flow, error) {
+	if l.work <= 1e-9*float64(l.Len()) {
+		return queue.Flow{}, errors.New("every size is zero: give the right --size-column, or --size")
 	}
-	return slices.SortedFunc(maps.Values(closest), func(a, b candidate) int { return len(a.markov.Rates) - len(b.markov.Rates) })
+	if math.IsInf(l.length, 0) {
+		return queue.Flow{}, errors.New("the times are too far apart: check --time-unit")
+	}
+	recording, err := queue.NewRecording(func(yield func(float64, float64) bool) {
+		for i := 0; i < l.Len() && yield(l.Time(i)-l.Time(0), factor*l.size(i)); i++ {
+		}
+	}, l.length)
+	if err != nil {
+		return queue.Flow{}, err
+	}
+	return recording.Flow(l.length), nil
 }

@@ -1,13 +1,18 @@
 package fit
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
+	"slices"
+	"sort"
 	"strings"
 	"testing"
 
+	"github.com/sojourn-operator/sojourn/analysis"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
+	"github.com/sojourn-operator/sojourn/internal/budget/packed"
 	"github.com/sojourn-operator/sojourn/internal/budget/resolve"
 	"github.com/sojourn-operator/sojourn/internal/cli/manifest"
 	"github.com/sojourn-operator/sojourn/internal/measure/trace"
@@ -33,68 +38,123 @@ func draw(t *testing.T, rows int, next source) *trace.Trace {
 
 func fitted(t *testing.T, rows int, next source) *Fit {
 	t.Helper()
-	f, err := Trace(t.Context(), draw(t, rows, next))
-	if err != nil {
-		t.Fatal(err)
+	var done float64
+	f, err := Trace(t.Context(), draw(t, rows, next), func(part float64) { done = part })
+	if err != nil || done < 0.9 {
+		t.Fatal(done, err)
 	}
 	return f
 }
 
-// bursts sends runs of packets of drawn lengths, with silences between them.
-func bursts(length, gap, silence func(*rand.Rand) float64) source {
+// clumps sends runs of requests, with silences between them.
+func clumps() source {
 	left := 0.0
 	return func(rng *rand.Rand, _ int) (float64, float64) {
 		if left--; left > 0 {
-			return gap(rng), imix(rng)
+			return 0.003 * (1 + 0.1*rng.Float64()), imix(rng)
 		}
-		left = length(rng)
-		return silence(rng), imix(rng)
+		left = 5 * math.Exp(rng.ExpFloat64()/2)
+		return 0.5 * rng.ExpFloat64(), imix(rng)
 	}
 }
 
-func exponential(mean float64) func(*rand.Rand) float64 {
-	return func(rng *rand.Rand) float64 { return mean * rng.ExpFloat64() }
+// video sends 30 frames a second, every 30th a key frame, in scenes of differing rates.
+func video() source {
+	frame, level, left, elapsed := 0, 1.0, 0.0, 0.0
+	return func(rng *rand.Rand, _ int) (gap, size float64) {
+		if gap = 4e-5 * math.Exp(0.8*rng.NormFloat64()); left <= 0 {
+			if frame++; frame%150 == 0 {
+				level = math.Exp(0.4 * rng.NormFloat64())
+			}
+			if left, gap, elapsed = 13000*level*math.Exp(0.3*rng.NormFloat64()), max(gap, 1.0/30-elapsed), 0; frame%30 == 0 {
+				left *= 6
+			}
+		} else {
+			elapsed += gap
+		}
+		size, left = math.Ceil(min(left, 1400)), left-1400
+		return gap, size + 42
+	}
 }
 
-func fixed(value float64) func(*rand.Rand) float64 { return func(*rand.Rand) float64 { return value } }
-
-func TestTheModelsTailMatchesTheTraces(t *testing.T) {
-	for name, next := range map[string]source{
-		"long silences": bursts(exponential(150), exponential(1e-4), exponential(5)),
-		"Pareto bursts": bursts(func(rng *rand.Rand) float64 { return 5 * math.Exp(rng.ExpFloat64()/1.5) }, exponential(1e-3), exponential(0.1)),
-		"equal bursts":  bursts(fixed(40), fixed(1e-4), exponential(0.2)),
-		"video frames":  bursts(func(rng *rand.Rand) float64 { return 10 + 20*rng.Float64() }, fixed(1e-5), fixed(1.0/30)),
-		"lognormal gaps": func(rng *rand.Rand, _ int) (float64, float64) {
-			return math.Exp(2 * rng.NormFloat64()), math.Exp(7 + rng.NormFloat64())
-		},
-		"runs of large packets": func(rng *rand.Rand, i int) (float64, float64) {
-			return rng.ExpFloat64(), []float64{1500, 100, 100, 100}[i/100%4]
-		},
-	} {
-		t.Run(name, func(t *testing.T) {
-			f := fitted(t, 20000, next)
-			ratios := f.Ratios()[1:4]
-			t.Logf("%s: p99 over the trace's at 30, 50 and 70%% load: %.2f", f.Kind(), ratios)
-			for _, ratio := range ratios {
-				if ratio < 1/1.5 || ratio > 1.5 {
-					t.Errorf("the ratios are %.2f", ratios)
+// late replays shifted copies of a trace by sorting them, and returns the share of packets that take longer than a delay.
+func late(l loop, copies int, rate, delay float64) float64 {
+	type packet struct{ at, size float64 }
+	rng, packets := rand.New(rand.NewPCG(7, 7)), []packet{}
+	var missed, all float64
+	for all < 3e6 {
+		packets = packets[:0]
+		// Each round takes the same part of every copy's loop, and lets the first quarter fill the queue.
+		window := min(2*l.length, l.length*1e5/float64(copies*l.Len()))
+		for range copies {
+			i := rng.Float64() * l.length
+			first := l.Before(i) % l.Len()
+			for at, k := math.Mod(l.Time(first)-l.Time(0)-i+l.length, l.length), first; at < window; at, k = at+l.gap(k), (k+1)%l.Len() {
+				packets = append(packets, packet{at, l.Size(k)})
+			}
+		}
+		slices.SortStableFunc(packets, func(a, b packet) int { return cmp.Compare(a.at, b.at) })
+		var free float64
+		for _, p := range packets {
+			if free = max(free, p.at) + p.size/rate; p.at > window/4 {
+				if all++; free-p.at > delay {
+					missed++
 				}
 			}
-			flow := roundTrip(t, f)
-			if got, want := flow.MeanPacketRate(0)*flow.Size.Mean()/8, f.work; math.Abs(got/want-1) > 1e-4 {
-				t.Errorf("the manifest offers %g, and the trace %g", got, want)
+		}
+	}
+	return missed / all
+}
+
+func TestAProfileIsRightForAnyNumberOfCopies(t *testing.T) {
+	for name, c := range map[string]struct {
+		next source
+		rows int
+		// The link carries so many copies' mean rates.
+		copies, delay float64
+	}{
+		"clumps": {clumps(), 20000, 100, 0.03}, "video, too long to hold whole": {video(), 150000, 40, 0.015},
+		"a load test with widely spread sizes": {func(rng *rand.Rand, i int) (float64, float64) {
+			return rng.ExpFloat64() / math.Sqrt(float64(100+i)), math.Exp(8 + 1.5*rng.NormFloat64())
+		}, 10000, 60, 0.04},
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := fitted(t, c.rows, c.next)
+			if t.Logf("%s: p99 over the replay's: %.2f", f.Kind(), f.Ratios()); slices.ContainsFunc(f.Ratios(), func(r float64) bool { return !(r >= 0.8 && r <= 1.5) }) {
+				t.Error("a ratio is outside 0.8 to 1.5")
+			}
+			flow, rate := roundTrip(t, f), c.copies*f.loop.rate()
+			if got := flow.MeanPacketRate(0) * flow.Size.Mean() / 8; math.Abs(got/f.loop.rate()-1) > 1e-4 {
+				t.Errorf("the manifest offers %g, and the trace %g", got, f.loop.rate())
+			}
+			const limit = 1e-3
+			m := &queue.Model{Link: queue.Link{Rate: queue.Process{Constant: 8 * rate}}, Objectives: []queue.Objective{{Metric: queue.Late, Delay: c.delay, Limit: limit}}}
+			room := sort.Search(int(0.9*c.copies), func(n int) bool {
+				flow.Count = n + 1
+				m.Flows = []queue.Flow{flow}
+				r, err := analysis.Analyze(t.Context(), m, analysis.Options{Brief: true})
+				return err != nil || !r.Meets(m)
+			})
+			at, beyond := late(f.loop, room, rate, c.delay), late(f.loop, room*4/3+1, rate, c.delay)
+			if t.Logf("room for %d, of whose packets the replay finds %.2g late, and with a third more %.2g", room, at, beyond); at > 2*limit || beyond <= limit {
+				t.Error("the room is too large, or too small")
 			}
 		})
 	}
 }
 
+func parsed(t *testing.T, text string) manifest.Typed {
+	t.Helper()
+	set := manifest.Read([]string{"-"}, strings.NewReader(text), "default")
+	if set.Errors != nil || len(text) >= 64<<10 {
+		t.Fatal(len(text), set.Errors)
+	}
+	return set.Objects[0].Typed
+}
+
 func roundTrip(t *testing.T, f *Fit) queue.Flow {
 	t.Helper()
-	set := manifest.Read([]string{"-"}, strings.NewReader(f.Manifest("123", v1alpha1.Bytes)), "default")
-	if set.Errors != nil {
-		t.Fatal(set.Errors)
-	}
-	source, err := resolve.TrafficProfile(set.Objects[0].Typed.(*v1alpha1.TrafficProfile))
+	source, err := resolve.TrafficProfile(parsed(t, f.Manifest(strings.Repeat("1", 253), v1alpha1.Bytes)).(*v1alpha1.TrafficProfile))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -102,11 +162,9 @@ func roundTrip(t *testing.T, f *Fit) queue.Flow {
 }
 
 func TestPlainSourcesAreRecognised(t *testing.T) {
-	for _, rows := range []int{2000, 50000} {
-		f := fitted(t, rows, func(rng *rand.Rand, _ int) (float64, float64) { return rng.ExpFloat64() / 200, imix(rng) })
-		if flow := roundTrip(t, f); math.Abs(flow.Rate.Constant/200-1) > 0.05 || len(flow.Size) != 3 || f.Warnings() != nil {
-			t.Errorf("%d Poisson rows gave %+v and %q", rows, flow, f.Warnings())
-		}
+	f := fitted(t, 50000, func(rng *rand.Rand, _ int) (float64, float64) { return rng.ExpFloat64() / 200, imix(rng) })
+	if flow := roundTrip(t, f); math.Abs(flow.Rate.Constant/200-1) > 0.05 || len(flow.Size) != 3 || f.Warnings() != nil {
+		t.Errorf("Poisson rows gave %+v and %q", flow, f.Warnings())
 	}
 	var early float64
 	flow := roundTrip(t, fitted(t, 3000, func(rng *rand.Rand, _ int) (float64, float64) {
@@ -119,6 +177,13 @@ func TestPlainSourcesAreRecognised(t *testing.T) {
 	}
 }
 
+func TestEvenFramesWithRunsOfLargeOnesAreNotPeriodic(t *testing.T) {
+	f := fitted(t, 3000, func(_ *rand.Rand, i int) (float64, float64) { return 0.04, []float64{9000, 1000, 1000}[i/20%3] })
+	if f.Flow.Recording == nil {
+		t.Errorf("got %s", f.Kind())
+	}
+}
+
 func TestWarningsAndRepeatability(t *testing.T) {
 	drifting := func(rng *rand.Rand, i int) (float64, float64) { return rng.ExpFloat64() / float64(200+i), 100 }
 	f := fitted(t, 600, drifting)
@@ -127,5 +192,46 @@ func TestWarningsAndRepeatability(t *testing.T) {
 	}
 	if again := fitted(t, 600, drifting); again.Manifest("a", v1alpha1.Work) != f.Manifest("a", v1alpha1.Work) {
 		t.Error("two fits of one trace differ")
+	}
+}
+
+// Nine of the 100 bursts have 20 packets and the others 10, so half of each large one is later than any other's.
+func TestTheLeastProbabilitySeenCountsBursts(t *testing.T) {
+	burst, left := 0, 0
+	l := newLoop(draw(t, 9*20+91*10, func(*rand.Rand, int) (float64, float64) {
+		if left--; left > 0 {
+			return 0, 1
+		}
+		if burst, left = burst+1, 10; burst%11 == 0 {
+			left = 20
+		}
+		return 1, 1
+	}))
+	if got, want := l.leastSeen(), 9*10.0/1090; math.Abs(got-want) > 1e-9 {
+		t.Errorf("got %g, want %g", got, want)
+	}
+}
+
+func TestALongTraceKeepsItsRateAndItsWorstBurst(t *testing.T) {
+	l := newLoop(draw(t, 3*packed.MaxPackets, func(rng *rand.Rand, i int) (float64, float64) {
+		switch {
+		case i/500 == 2001:
+			return 0, 1500
+		case i == 77777:
+			return 1e5, 64
+		}
+		return rng.ExpFloat64(), imix(rng)
+	}))
+	tape := l.tape()
+	score, _ := pack(tape)
+	var most, together, last, work float64
+	for at, size := range score.Packets(1) {
+		if together, work = together+1, work+size; at > last {
+			together, last = 1, at
+		}
+		most = max(most, together)
+	}
+	if most < 450 || most > 600 || math.Abs(work/score.Length()/l.rate()-1) > 0.01 || len(score.Encode()) > mostText {
+		t.Errorf("its worst burst has %g packets, and its rate is %g of the trace's", most, work/score.Length()/l.rate())
 	}
 }

@@ -3,8 +3,20 @@ package fit
 import (
 	"math"
 
+	"github.com/sojourn-operator/sojourn/analysis/queue"
 	"github.com/sojourn-operator/sojourn/internal/measure/trace"
 )
+
+// recognize returns the periodic or Poisson source that a trace looks like, if any.
+func recognize(t *trace.Trace) (queue.Flow, bool) {
+	flow, rate := queue.Flow{Count: 1, Size: Sizes(t)}, float64(t.Len()-1)/t.Duration()
+	if isPeriodic(t) {
+		flow.Period = 1 / rate
+		return flow, true
+	}
+	flow.Rate.Constant = rate
+	return flow, isPoisson(t, flow.Size.Mean(), flow.Size.Variation())
+}
 
 // isPeriodic reports whether nearly every gap is near the mean one, and none is much longer.
 func isPeriodic(t *trace.Trace) bool {

@@ -12,70 +12,95 @@ import (
 // Kind describes the model in a few words.
 func (f *Fit) Kind() string {
 	switch {
-	case f.Flow.Period > 0:
+	case f.score == nil && f.Flow.Period > 0:
 		return "periodic"
-	case f.Flow.Rate.Markov == nil:
+	case f.score == nil:
 		return "Poisson"
+	case f.held == 1 && f.played == 1:
+		return "a recording of every packet"
 	}
-	return fmt.Sprintf("Markov-modulated with %d states, learnt on bins of %d", len(f.Flow.Rate.Markov.Rates), f.BinPackets)
+	return fmt.Sprintf("a recording of %.2g%% of the packets, which stand in for those most like them", min(99, 100*f.held*f.played))
 }
 
-// Ratios returns, at each of Loads, the model's p99 over the trace's own.
-func (f *Fit) Ratios() []float64 {
-	var ratios []float64
-	for load := 0; f.model != nil && load < len(Loads); load++ {
-		ratios = append(ratios, f.model.p99(load)/f.replay.p99(load))
+// Ratios returns, in each of Cases, the model's p99 over the replay's.
+func (f *Fit) Ratios() (ratios []float64) {
+	for i := range Cases {
+		ratios = append(ratios, f.model[i]/f.replay[i])
 	}
 	return ratios
 }
 
-// Report sets the model's p99 beside the trace's own, on links of several rates.
-func (f *Fit) Report(bytes bool) string {
-	var out strings.Builder
-	fmt.Fprintf(&out, "Model: %s.\n\nThe p99 delay on a link with no buffer limit:\n", f.Kind())
-	cell := func(d delays, load int) string {
-		if d == nil {
-			return "-"
-		}
-		if math.IsInf(d.p99(load), 1) {
-			return "unbounded"
-		}
-		return units.FormatDuration(d.p99(load), 3)
+func delay(seconds float64) string {
+	switch {
+	case math.IsNaN(seconds):
+		return "-"
+	case math.IsInf(seconds, 1):
+		return "unbounded"
 	}
+	return units.FormatDuration(seconds, 3)
+}
+
+func formatRate(perSecond float64, bytes bool) string {
+	if bytes {
+		perSecond *= 8
+	}
+	return units.Rate{PerSecond: perSecond, Bits: bytes}.Format(4)
+}
+
+func tabulate(rows []string) string {
+	var out strings.Builder
 	table := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "  LOAD\tLINK\tREPLAY\tMODEL\tM/M/1\tFIT TO FIRST HALF\tREPLAY OF SECOND")
-	for i, load := range Loads {
-		link := units.Rate{PerSecond: f.work / load, Bits: bytes}
-		naive := math.Log(100) * f.Flow.Size.Mean() / (link.PerSecond - f.work)
-		if bytes {
-			link.PerSecond *= 8
-		}
-		fmt.Fprintf(table, "  %.0f%%\t%s\t%s\t%s\t%s\t%s\t%s\n", 100*load, link.Format(4),
-			cell(f.replay, i), cell(f.model, i), units.FormatDuration(naive, 3), cell(f.forecast, i), cell(f.outcome, i))
+	for _, row := range rows {
+		fmt.Fprintln(table, "  "+row)
 	}
 	_ = table.Flush() // a builder never fails
-	out.WriteString("The last two columns are on the links that the first half loads so.\n")
 	return out.String()
 }
 
+// Report sets the model's p99 beside the replay's, for several numbers of copies and loads.
+func (f *Fit) Report(bytes bool) string {
+	rows := []string{"COPIES\tLOAD\tLINK\tREPLAY\tMODEL\tM/M/1"}
+	for i, c := range Cases {
+		link := f.loop.rate() * float64(c.Copies) / c.Load
+		naive := math.Log(100) * f.Flow.Size.Mean() / link / (1 - c.Load)
+		rows = append(rows, fmt.Sprintf("%d\t%.0f%%\t%s\t%s\t%s\t%s", c.Copies, 100*c.Load, formatRate(link, bytes), delay(f.replay[i]), delay(f.model[i]), delay(naive)))
+	}
+	report := fmt.Sprintf("Model: %s.\n\nThe p99 delay of randomly shifted copies, on a link with no buffer limit:\n%s\n", f.Kind(), tabulate(rows))
+	if !math.IsNaN(f.halves[0] + f.halves[1]) {
+		report += fmt.Sprintf("On the link for %d copies at %.0f%%, the trace's first half gives %s, and its second %s.\n", usual.Copies, 100*usual.Load, delay(f.halves[0]), delay(f.halves[1]))
+	}
+	return report + fmt.Sprintf("For one source, the trace is too short to speak of a probability below %.1g: that rests on under %d of its bursts.\n"+
+		"Many sources are late when common bursts coincide, so smaller limits hold for them.\n", f.loop.leastSeen(), episodes)
+}
+
+// A model's p99 should be from matchLow to matchHigh times the replay's.
+const matchLow, matchHigh = 0.8, 1.5
+
+func isPoorMatch(ratio float64) bool { return ratio < matchLow || ratio > matchHigh }
+
 // Warnings says why the model may not be trusted.
 func (f *Fit) Warnings() (warnings []string) {
-	const usual, heavy = 2, 3 // the loads of 50% and 70%
-	t := f.trace
+	const heavy = 2 // one copy at 70%
+	t, periodic := f.loop, f.score == nil && f.Flow.Period > 0
 	switch {
-	case t.Len() < 1000 && f.Flow.Period == 0:
+	case periodic:
+	case t.Len() < 1000:
 		warnings = append(warnings, fmt.Sprintf("the trace is too short: with %d rows, its p99 rests on fewer than ten; record at least 10,000", t.Len()))
-	case f.Flow.Period == 0 && t.Duration() < 30*f.replay.p99(heavy):
-		warnings = append(warnings, "the trace is too short for its bursts: a few of them decide the tail, so record for ten times as long")
+	case t.Duration() < 30*f.replay[heavy]:
+		warnings = append(warnings, "the trace is too short for its bursts: a few of them decide the tail of one source, so record for ten times as long")
 	}
 	if early := float64(t.Before(t.Duration()/2)) / float64(t.Len()); math.Abs(early-0.5) > 0.05+1.5/math.Sqrt(float64(t.Len())) {
-		warnings = append(warnings, fmt.Sprintf("the trace drifts: %.0f%% of its rows are in its first half; fit the busy part alone, or use a schedule", 100*early))
-	} else if f.forecast != nil && math.Abs(math.Log(f.outcome.p99(usual)/f.forecast.p99(usual))) > math.Ln2 {
-		warnings = append(warnings, "the trace drifts: a fit to its first half misses the second half's p99 at 50% load by more than a factor of 2")
+		warnings = append(warnings, fmt.Sprintf("the trace drifts: %.0f%% of its rows are in its first half; if all pods are busy at the same times, fit the busy part alone", 100*early))
+	} else if math.Abs(math.Log(f.halves[0]/f.halves[1])) > math.Ln2 {
+		warnings = append(warnings, "the trace drifts: the p99 of one half is over twice the other's, so record for longer")
+	}
+	if f.score != nil && f.played < 1 {
+		warnings = append(warnings, fmt.Sprintf("the recording follows only %.2g%% of so long a trace, in stretches of about %s: it understates a queue that takes longer to build",
+			min(99, 100*f.played), units.FormatDuration(f.Flow.Period/stretches, 2)))
 	}
 	for i, ratio := range f.Ratios() {
-		if loadWeights[i] == 1 && math.Abs(math.Log(ratio)) > math.Log(1.5) {
-			warnings = append(warnings, fmt.Sprintf("the model matches poorly: at %.0f%% load its p99 is %.2g times the trace's; use sojourn replay for that link", 100*Loads[i], ratio))
+		if c := Cases[i]; isPoorMatch(ratio) {
+			warnings = append(warnings, fmt.Sprintf("the model matches poorly: for %d at %.0f%% load its p99 is %.2g times the replay's; use sojourn replay --flow for such a link", c.Copies, 100*c.Load, ratio))
 		}
 	}
 	return warnings

@@ -46,7 +46,7 @@ func Sizes(t *trace.Trace) queue.Size {
 	}
 	var size queue.Size
 	for _, c := range clusters { // a model's sizes are above zero
-		size = append(size, queue.Component{Weight: c.count / float64(t.Len()), Mean: max(c.sum/c.count, 1e-6*total/float64(t.Len()), 1e-9)})
+		size = append(size, queue.Component{Weight: c.count / float64(t.Len()), Mean: max(c.sum/c.count, leastSize*total/float64(t.Len()), 1e-9)})
 	}
 	return size
 }

@@ -1,0 +1,92 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"k8s.io/apimachinery/pkg/util/validation"
+
+	"github.com/sojourn-operator/sojourn/api/v1alpha1"
+	"github.com/sojourn-operator/sojourn/internal/measure/fit"
+	"github.com/sojourn-operator/sojourn/internal/measure/trace"
+)
+
+// nameOf makes an object's name from a file's.
+func nameOf(path string) string {
+	stem, _, _ := strings.Cut(strings.ToLower(filepath.Base(path)), ".")
+	name := strings.Join(strings.FieldsFunc(stem, func(r rune) bool { return (r < 'a' || r > 'z') && (r < '0' || r > '9') }), "-")
+	return cmp.Or(strings.TrimRight(name[:min(len(name), 63)], "-"), "measured")
+}
+
+func fitCommand() *cobra.Command {
+	var flags traceFlags
+	var name string
+	cmd := &cobra.Command{
+		Use:   "fit -f TRACE",
+		Short: "Print a TrafficProfile fitted to a trace, or a LinkModel to a record of capacity",
+		Long:  "Print a TrafficProfile fitted to a trace, or with --link a LinkModel, and say on stderr how well its delays match the trace's own.",
+		Example: `  sojourn fit -f camera.pcap --src 192.0.2.10 --name camera > camera.yaml
+  sojourn fit --link -f drive.csv --rate-column DL_bitrate --rate-unit kbit/s > lte.yaml`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if name = cmp.Or(name, nameOf(flags.path)); validation.IsDNS1123Subdomain(name) != nil {
+				return fmt.Errorf("--name %q: use lower-case letters, digits, hyphens and dots", name)
+			}
+			if !flags.Link && flags.RateColumn+flags.RateUnit != "" {
+				return errors.New("--rate-column and --rate-unit describe a link: add --link")
+			}
+			t, err := flags.read(cmd)
+			if err != nil {
+				return err
+			}
+			model := fitTraffic
+			if flags.Link {
+				model = fitLink
+			}
+			manifest, err := model(cmd, t, name, flags.unit(t))
+			if err != nil {
+				return fmt.Errorf("%s: %w", flags.path, err)
+			}
+			_, err = io.WriteString(cmd.OutOrStdout(), manifest)
+			return err
+		},
+	}
+	cmd.Flags().StringVarP(&flags.path, "filename", "f", "", traceHelp)
+	cmd.Flags().StringVar(&name, "name", "", "the object's name (default: from the file's)")
+	cmd.Flags().BoolVar(&flags.Link, "link", false, "print a LinkModel, from a rate over time or a Mahimahi file")
+	cmd.Flags().StringVar(&flags.RateColumn, "rate-column", "", "with --link: the name, or the number from 1, of the column of rates")
+	cmd.Flags().StringVar(&flags.RateUnit, "rate-unit", "", "with --link: what the rates count, such as kbit/s or MB/s (default: from the header)")
+	flags.register(cmd)
+	for _, sizeFlag := range []string{"size", "size-column"} {
+		cmd.MarkFlagsMutuallyExclusive(sizeFlag, "rate-column")
+		cmd.MarkFlagsMutuallyExclusive(sizeFlag, "rate-unit")
+	}
+	cobra.CheckErr(cmd.MarkFlagRequired("filename"))
+	return cmd
+}
+
+func fitTraffic(cmd *cobra.Command, t *trace.Trace, name string, unit v1alpha1.SizeUnit) (string, error) {
+	line := newProgress(cmd.ErrOrStderr())
+	fitted, err := fit.Trace(cmd.Context(), t, func(part float64) { line.show("Fitting: %.0f%%", 100*part) })
+	if line.clear(); err != nil {
+		return "", err
+	}
+	fmt.Fprint(cmd.ErrOrStderr(), fitted.Report(unit == v1alpha1.Bytes))
+	warn(cmd, fitted.Warnings())
+	return fitted.Manifest(name, unit), nil
+}
+
+func fitLink(cmd *cobra.Command, t *trace.Trace, name string, unit v1alpha1.SizeUnit) (string, error) {
+	fitted, err := fit.Capacity(cmd.Context(), t, map[v1alpha1.SizeUnit]float64{v1alpha1.Bytes: 1500, v1alpha1.Work: 1}[unit])
+	if err != nil {
+		return "", err
+	}
+	fmt.Fprint(cmd.ErrOrStderr(), fitted.Report(unit == v1alpha1.Bytes))
+	warn(cmd, fitted.Warnings())
+	return fitted.Manifest(name, unit == v1alpha1.Bytes), nil
+}
