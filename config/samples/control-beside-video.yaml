@@ -1,4 +1,4 @@
-# A control loop shares a link with four bursty cameras, and may be late once in a million.
+# A control loop shares a link with four cameras that send whole frames, and may be late once in a million.
 apiVersion: sojourn.dev/v1alpha1
 kind: QueueProfile
 metadata: {name: control-beside-video}
@@ -12,10 +12,8 @@ spec:
   - name: video
     count: 4
     traffic:
-      markov:
-        states:
-        - {name: keyframe, rate: 20Mbit/s, meanDuration: 40ms}
-        - {name: between, rate: 2Mbit/s, meanDuration: 160ms}
+      periodic: {period: 40ms}
+      batch: {pattern: [40, 8, 8, 8, 8, 8, 8, 8, 8, 8, 8, 8, 8, 8, 8]}
       size: {distribution: Fixed, mean: 1400}
   objectives:
-  - {name: control-deadline, flow: control, delay: 5ms, maxProbability: 1e-6}
+  - {name: control-deadline, flow: control, delay: 12ms, maxProbability: 1e-6}

@@ -1,14 +1,13 @@
 # Cameras on an edge uplink. Each pod of the Deployment is one camera, and starts only while at most
-# 1 packet in 1000 would be lost or take more than 5 ms. Eight fit; scale past that and the rest wait.
+# 1 packet in 1000 would be lost or take more than 22 ms. Eight fit; scale past that and the rest wait.
 apiVersion: sojourn.dev/v1alpha1
 kind: TrafficProfile
 metadata: {name: camera}
 spec:
-  markov:
-    states:
-    - {name: keyframe, rate: 8Mbit/s, meanDuration: 40ms}
-    - {name: between, rate: 1Mbit/s, meanDuration: 160ms}
-  size: {distribution: Exponential, mean: 1400}
+  # 25 frames a second: a key frame of 36 packets, and then 9 small ones.
+  periodic: {period: 40ms}
+  batch: {pattern: [36, 12, 12, 12, 12, 12, 12, 12, 12, 12]}
+  size: {distribution: Fixed, mean: 1400}
 ---
 apiVersion: sojourn.dev/v1alpha1
 kind: LinkModel
@@ -21,7 +20,7 @@ metadata: {name: edge-cameras}
 spec:
   linkRef: {name: edge-uplink}
   objectives:
-  - {name: live-view, delay: 5ms, maxProbability: 0.001}
+  - {name: live-view, delay: 22ms, maxProbability: 0.001}
   admission: {mode: Enforce}
 ---
 apiVersion: apps/v1
