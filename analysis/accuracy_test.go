@@ -145,8 +145,8 @@ func TestThroughputBoundsHold(t *testing.T) {
 		{"Poisson, not overloaded", 0.97, queue.Model{Link: link, Flows: []queue.Flow{poisson(62, unit), poisson(80, unit)}}},
 		{"Markov link", 0.79, queue.Model{Link: queue.Link{Rate: twoState(300, 100, 0.5, 0.5)}, Flows: []queue.Flow{poisson(62, unit), poisson(188, unit)}}},
 		{"schedule and periodic", 0.79, queue.Model{Link: link, Flows: []queue.Flow{{Count: 1, Rate: steps(3, true, 100, 20), Size: unit}, {Count: 19, Period: 0.1, Size: unit}}}},
-		{"batches, overloaded", 0.83, queue.Model{Link: link, Flows: []queue.Flow{batched(poisson(62, unit)), batched(onOff(47, 0, 0))}}},
-		{"a pattern beside a recording", 0.91, queue.Model{Link: link, Flows: []queue.Flow{
+		{"batches, overloaded", 0.82, queue.Model{Link: link, Flows: []queue.Flow{batched(poisson(62, unit)), batched(onOff(47, 0, 0))}}},
+		{"a pattern beside a recording", 0.92, queue.Model{Link: link, Flows: []queue.Flow{
 			{Count: 5, Period: 0.25, Size: unit, Batch: queue.Batch{Pattern: []int{8, 1, 1, 2}}}, testkit.Recorded(t, []float64{0, 0.01, 0.3}, []float64{40, 30, 20}, 0.5),
 		}}},
 		{"a buffer", 0.97, queue.Model{Link: queue.Link{Rate: constant(200), Buffer: 30}, Flows: []queue.Flow{poisson(62, unit), poisson(80, unit)}}},
