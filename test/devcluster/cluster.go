@@ -1,5 +1,5 @@
 // Package devcluster runs a real control plane, and the operator, on loopback. It never reads an
-// ambient kubeconfig. There are no nodes, so a pod that is admitted stays Pending.
+// ambient kubeconfig. Its nodes have no kubelet, so no container ever runs.
 package devcluster
 
 import (
@@ -25,7 +25,7 @@ import (
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
 )
 
-// Cluster is etcd, kube-apiserver and kube-controller-manager.
+// Cluster is etcd, kube-apiserver, kube-controller-manager and kube-scheduler.
 type Cluster struct {
 	// Root is the checkout, Assets the folder of binaries, and Dir a scratch folder that holds the logs.
 	Root, Assets, Dir string
@@ -34,9 +34,9 @@ type Cluster struct {
 	Config     *rest.Config
 	Client     client.WithWatch
 
-	env         *envtest.Environment
-	controllers *Process
-	webhooks    *balancer
+	env        *envtest.Environment
+	components []*Process
+	webhooks   *balancer
 }
 
 // Root returns the checkout that holds the working directory.
@@ -83,10 +83,18 @@ func Start(ctx context.Context) (_ *Cluster, err error) {
 	if err := c.startAPIServer(); err != nil {
 		return nil, err
 	}
-	c.controllers, err = c.Spawn(filepath.Join(c.Assets, "kube-controller-manager"), nil,
-		"--kubeconfig="+c.Kubeconfig, "--secure-port=0", "--leader-elect=false", "--kube-api-qps=200", "--kube-api-burst=400",
-		"--controllers=deployment,replicaset,statefulset,job,garbagecollector,namespace,serviceaccount,clusterrole-aggregation")
-	return c, err
+	for name, flag := range map[string]string{
+		"kube-controller-manager": "--controllers=deployment,replicaset,statefulset,daemonset,job,cronjob,garbagecollector,namespace,serviceaccount,clusterrole-aggregation",
+		"kube-scheduler":          "--profiling=false",
+	} {
+		// The limit on requests is far above the default, so that it never sets a benchmark's pace.
+		component, err := c.Spawn(filepath.Join(c.Assets, name), nil, flag, "--kubeconfig="+c.Kubeconfig, "--secure-port=0", "--leader-elect=false", "--kube-api-qps=5000", "--kube-api-burst=5000")
+		if err != nil {
+			return nil, err
+		}
+		c.components = append(c.components, component)
+	}
+	return c, nil
 }
 
 func (c *Cluster) startAPIServer() (err error) {
@@ -123,8 +131,8 @@ func (c *Cluster) RestartAPIServer() error {
 
 // Stop ends every process but the operators, and removes the scratch folder.
 func (c *Cluster) Stop() (err error) {
-	if c.controllers != nil {
-		c.controllers.Kill()
+	for _, component := range c.components {
+		component.Kill()
 	}
 	if c.webhooks != nil {
 		err = c.webhooks.listener.Close()

@@ -62,11 +62,12 @@ func (c *Cluster) Connect(ctx context.Context) (err error) {
 		redirect(&validating.Webhooks[i].ClientConfig)
 	}
 	_, err = c.Kubectl(ctx, "", "wait", "--for=condition=Established", "--timeout=1m", "crd", "--all")
-	return errors.Join(err, c.Client.Update(ctx, &mutating), c.Client.Update(ctx, &validating), c.writeOperatorKubeconfig(ctx))
+	return errors.Join(err, c.Client.Update(ctx, &mutating), c.Client.Update(ctx, &validating), c.WriteKubeconfig(ctx, "sojourn", c.OperatorKubeconfig()))
 }
 
-func (c *Cluster) writeOperatorKubeconfig(ctx context.Context) error {
-	token, err := c.Kubectl(ctx, "", "create", "token", "sojourn", "--namespace", Namespace, "--duration", "8760h")
+// WriteKubeconfig writes a file that signs in as a ServiceAccount of the operator's namespace.
+func (c *Cluster) WriteKubeconfig(ctx context.Context, account, file string) error {
+	token, err := c.Kubectl(ctx, "", "create", "token", account, "--namespace", Namespace, "--duration", "8760h")
 	if err != nil {
 		return err
 	}
@@ -75,7 +76,7 @@ func (c *Cluster) writeOperatorKubeconfig(ctx context.Context) error {
 		AuthInfos:      map[string]*clientcmdapi.AuthInfo{"operator": {Token: strings.TrimSpace(token)}},
 		Contexts:       map[string]*clientcmdapi.Context{"local": {Cluster: "local", AuthInfo: "operator", Namespace: Namespace}},
 		CurrentContext: "local",
-	}, c.OperatorKubeconfig())
+	}, file)
 }
 
 // StartOperator starts a replica with some more flags, and waits until the API server can call the webhooks.

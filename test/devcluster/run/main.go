@@ -28,7 +28,7 @@ func main() {
 }
 
 func run(ctx context.Context, stay bool) (err error) {
-	fmt.Println("Starting etcd, kube-apiserver and kube-controller-manager on loopback")
+	fmt.Println("Starting a control plane on loopback, with three nodes that only pretend to run pods")
 	c, err := devcluster.Start(ctx)
 	if err != nil {
 		return err
@@ -41,6 +41,14 @@ func run(ctx context.Context, stay bool) (err error) {
 		}
 		defer func() { err = errors.Join(err, os.RemoveAll(kubeconfig)) }()
 	}
+
+	pretend := map[string]string{"example.com/kubelet": "pretend"}
+	for _, name := range []string{"node-a", "node-b", "node-c"} {
+		if err := c.AddNode(ctx, name, pretend); err != nil {
+			return err
+		}
+	}
+	go c.PlayKubelet(ctx, pretend)
 
 	fmt.Println("Installing config/default, and starting the operator")
 	if _, err := c.Kubectl(ctx, "", "apply", "--server-side", "-k", "config/default"); err != nil {
@@ -97,7 +105,8 @@ func show(ctx context.Context, c *devcluster.Cluster) error {
 		{"Would twelve cameras fit?", `patch deployment edge-cameras --dry-run=server -p {"spec":{"replicas":12}}`, "do not fit"},
 		{"An autoscaler is never refused; its extra pods wait.", "scale deployment edge-cameras --replicas=10", ""},
 		{"", "wait --for=jsonpath={.status.admission.admittedPods}=8 --timeout=1m qp/edge-cameras", ""},
-		{"", "get pods -o custom-columns=POD:.metadata.name,GATE:.spec.schedulingGates[*].name", "latency-budget"},
+		{"", "wait --for=jsonpath={.status.readyReplicas}=8 --timeout=1m deployment/edge-cameras", ""},
+		{"", "get pods", "SchedulingGated"},
 		{"", "get events --field-selector=reason=HeldByLatencyBudget -o custom-columns=MESSAGE:.message", "waiting for"},
 	} {
 		var output string
