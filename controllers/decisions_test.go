@@ -1,16 +1,19 @@
 package controllers
 
 import (
+	"context"
 	"errors"
+	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
-	appsv1 "k8s.io/api/apps/v1"
 	corev1 "k8s.io/api/core/v1"
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/runtime/schema"
+	"k8s.io/apimachinery/pkg/types"
 	"sigs.k8s.io/controller-runtime/pkg/event"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
@@ -109,44 +112,72 @@ func TestOnlyInputsWakeTheUsersOfAProfile(t *testing.T) {
 	}
 }
 
-func TestWarnReleasesWhatEnforceHolds(t *testing.T) {
-	for mode, released := range map[v1alpha1.AdmissionMode]bool{"": false, v1alpha1.AdmissionEnforce: false, v1alpha1.AdmissionWarn: true} {
-		profile := &v1alpha1.QueueProfile{Spec: v1alpha1.QueueProfileSpec{Admission: &v1alpha1.Admission{Mode: mode}}}
-		r := round{Queue: &cluster.Queue{Profile: profile, Waiting: make([]cluster.Pod, 1)}, Plan: admission.Plan{Admit: []bool{false}}}
-		if r.releases(0) != released || r.releasesAny() != released {
-			t.Errorf("in mode %q, releasing a pod that does not fit is not %v", mode, released)
-		}
-		if r.Admit[0] = true; !r.releases(0) || !r.releasesAny() {
-			t.Errorf("in mode %q, a pod that fits is held", mode)
-		}
-	}
-}
-
-func replica(deployment, hash string) cluster.Pod {
-	return cluster.Pod{Pod: &corev1.Pod{ObjectMeta: metav1.ObjectMeta{
-		Labels:          map[string]string{appsv1.DefaultDeploymentUniqueLabelKey: hash},
-		OwnerReferences: []metav1.OwnerReference{{Kind: "ReplicaSet", Name: deployment + "-" + hash, Controller: new(true)}},
-	}}}
-}
-
-func TestOnlyASurgePodIsToldOfMaxUnavailable(t *testing.T) {
-	running := rollingUpdates([]cluster.Pod{replica("web", "old")})
-	for pod, surges := range map[cluster.Pod]bool{replica("web", "new"): true, replica("web", "old"): false, replica("other", "new"): false} {
-		if message := heldMessage(pod, admission.Verdict{Message: "why"}, running); strings.Contains(message, "maxUnavailable") != surges || !strings.HasSuffix(message, "why") {
-			t.Errorf("%s is told %q", pod.OwnerReferences[0].Name, message)
-		}
-	}
-}
-
 func TestATrimmedPodIsJudgedAsTheWholeOneIs(t *testing.T) {
-	pod := replica("web", "new").Pod
-	pod.Annotations, pod.DeletionTimestamp = map[string]string{v1alpha1.AnnotationAdmitted: "true", "bulk": "x"}, new(metav1.Now())
-	pod.Spec = corev1.PodSpec{NodeName: "a", Containers: make([]corev1.Container, 1), SchedulingGates: []corev1.PodSchedulingGate{{Name: v1alpha1.SchedulingGate}}}
+	pod := &corev1.Pod{}
+	pod.Annotations = map[string]string{v1alpha1.AnnotationAdmitted: "true", corev1.MirrorPodAnnotationKey: "", "bulk": "x"}
+	pod.Spec = corev1.PodSpec{NodeName: "a", Containers: make([]corev1.Container, 2), SchedulingGates: []corev1.PodSchedulingGate{{Name: v1alpha1.SchedulingGate}}}
 	pod.Status.Conditions = []corev1.PodCondition{{Type: corev1.PodReady}, {Type: v1alpha1.PodConditionAdmitted}}
-	object, err := trimPod(pod)
-	trimmed := object.(*corev1.Pod)
-	if err != nil || !admission.IsGated(trimmed) || admission.IsOver(trimmed) || admittedCondition(trimmed) == nil || trimmed.Annotations[v1alpha1.AnnotationAdmitted] == "" ||
-		len(trimmed.Annotations)+len(trimmed.Status.Conditions)+len(trimmed.Spec.Containers) != 2 {
-		t.Errorf("got %+v and %v", trimmed, err)
+	trimmed := trimPod(pod)
+	if !admission.IsGated(trimmed) || !admission.IsMirror(trimmed) || admittedCondition(trimmed) == nil || trimmed.Annotations[v1alpha1.AnnotationAdmitted] == "" ||
+		len(trimmed.Annotations)+len(trimmed.Status.Conditions)+len(trimmed.Spec.Containers) != 3 || !reflect.DeepEqual(trimPod(trimmed), trimmed) {
+		t.Errorf("got %+v", trimmed)
+	}
+}
+
+func TestOnlyAFailureThatChangedNothingIsARefusal(t *testing.T) {
+	for err, sure := range map[error]bool{
+		apierrors.NewForbidden(schema.GroupResource{}, "a", errors.New("policy")):     true,
+		apierrors.NewInternalError(errors.New(`failed calling webhook "a": refused`)): true,
+		apierrors.NewInternalError(errors.New("etcdserver: request timed out")):       false,
+		apierrors.NewTimeoutError("slow", 1):                                          false,
+		context.DeadlineExceeded:                                                      false,
+	} {
+		if isRefusal(err) != sure {
+			t.Errorf("%v: got %v", err, !sure)
+		}
+	}
+}
+
+func gated(uid types.UID, version string) *corev1.Pod {
+	return &corev1.Pod{ObjectMeta: metav1.ObjectMeta{UID: uid, ResourceVersion: version}, Spec: corev1.PodSpec{SchedulingGates: []corev1.PodSchedulingGate{{Name: v1alpha1.SchedulingGate}}}}
+}
+
+func censusOf(m *memory, now time.Time, pods ...*corev1.Pod) *admission.Census {
+	c := &admission.Census{Now: now}
+	for _, pod := range pods {
+		c.Add(admission.Pod{Pod: m.amend(pod)}, true)
+	}
+	m.settle(c)
+	return c
+}
+
+func TestAReleaseCountsUntilTheCacheShowsHowItEnded(t *testing.T) {
+	m, now := newMemory(nil, cluster.Lookups{}), time.Now()
+	m.assumed["a"] = assumption{released: admission.Release{Pod: admission.Pod{Pod: gated("a", "1")}}.Applied(now)}
+	for i, step := range []struct {
+		version  string
+		admitted int
+	}{{"1", 1}, {"1", 1}, {"2", 0}} {
+		if c := censusOf(m, now, gated("a", step.version)); len(c.Admitted) != step.admitted || len(m.assumed) != step.admitted {
+			t.Errorf("step %d: %d are admitted and %d assumed", i, len(c.Admitted), len(m.assumed))
+		}
+	}
+}
+
+func TestRefusedReleasesAreTriedAgainEverLessOften(t *testing.T) {
+	m, start := newMemory(nil, cluster.Lookups{}), time.Now()
+	var tries []int
+	for second := range 50 {
+		now := start.Add(time.Duration(second) * time.Second)
+		if censusOf(m, now, gated("a", "1")); len(m.passedOver()) == 0 {
+			tries = append(tries, second)
+			m.refuse("a", "no", now)
+		}
+	}
+	if !slices.Equal(tries, []int{0, 1, 3, 7, 15, 31, 47}) {
+		t.Errorf("it was tried at %v", tries)
+	}
+	if censusOf(m, start); len(m.refusals) != 0 || !m.retryAt.IsZero() {
+		t.Errorf("a pod that is gone is remembered: %+v", m.refusals)
 	}
 }

@@ -5,121 +5,119 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
-	"strings"
+	"sync/atomic"
+	"time"
 
-	appsv1 "k8s.io/api/apps/v1"
 	corev1 "k8s.io/api/core/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/types"
 	"sigs.k8s.io/controller-runtime/pkg/client"
+	"sigs.k8s.io/controller-runtime/pkg/log"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
 	"github.com/sojourn-operator/sojourn/internal/budget/admission"
-	"github.com/sojourn-operator/sojourn/internal/operator/cluster"
 )
 
-// Reasons of a pod's condition and events, beside those of the QueueProfile's conditions.
+// Reasons of a pod's condition and events, beside those of a hold.
 const (
 	reasonAdmitted           = "Admitted"
 	reasonAdmittedOverBudget = "AdmittedOverBudget"
-	reasonNotAccepted        = "NotAccepted"
 	reasonHeld               = "HeldByLatencyBudget"
+	reasonRestarted          = "ReplacedForAnotherDomain"
 )
 
+// explainFor bounds the time that a round gives to conditions, since room that comes free waits meanwhile.
+const explainFor = 500 * time.Millisecond
+
+// A notice is the condition that a pod is to have.
+type notice struct {
+	admission.Hold
+	admitted bool
+}
+
+// notices returns the conditions that are out of date.
+func (r *round) notices() (all []notice) {
+	// Writing this one gives the pod a new version, after which the release in doubt can no longer happen.
+	for _, a := range r.assumed {
+		if a.doubt != "" {
+			all = append(all, notice{Hold: admission.Hold{Pod: a.released, Reason: admission.ReasonReleaseRefused, Message: fmt.Sprintf("%s (%s)", a.doubt, r.census.Now.UTC().Format(time.RFC3339Nano))}})
+		}
+	}
+	for _, hold := range r.Holds {
+		if refusal := r.refusals[hold.UID]; refusal.retried {
+			hold.Message += "; when it had room, " + refusal.cause
+		}
+		if old := admittedCondition(hold.Pod.Pod); old == nil || old.Reason != hold.Reason || old.Message != hold.Message {
+			all = append(all, notice{Hold: hold})
+		}
+	}
+	// A pod that never waited needs no write.
+	for _, pod := range r.census.Admitted {
+		if old := admittedCondition(pod.Pod); old != nil && old.Status != corev1.ConditionTrue && r.assumed[pod.UID].released.Pod == nil {
+			all = append(all, notice{admission.Hold{Pod: pod, Reason: reasonAdmitted, Message: fmt.Sprintf("admitted to QueueProfile %q", pod.Queue.Name)}, true})
+		}
+	}
+	return all
+}
+
+// explain brings the pods' conditions up to date, unless more releases are due. A pod that cannot be written
+// to delays no other.
+func (g gateReconciler) explain(ctx context.Context, r *round) {
+	notices, stop := r.notices(), time.Now().Add(explainFor)
+	if r.Again.Equal(r.census.Now) {
+		notices = slices.DeleteFunc(notices, func(n notice) bool { return n.Reason != admission.ReasonReleaseRefused })
+	}
+	var unfinished atomic.Bool
+	if err := realFailures(inParallel(notices, func(n notice) error {
+		if time.Now().After(stop) {
+			unfinished.Store(true)
+			return nil
+		}
+		return g.notify(ctx, n)
+	})); err != nil {
+		log.FromContext(ctx).Error(err, "Cannot write a pod's condition")
+		r.Again = admission.Sooner(r.Again, time.Now().Add(writeRetry))
+	} else if unfinished.Load() {
+		r.Again = admission.Sooner(r.Again, time.Now().Add(gatherArrivals))
+	}
+}
+
+func (g gateReconciler) notify(ctx context.Context, n notice) error {
+	status := corev1.ConditionFalse
+	if n.admitted {
+		status = corev1.ConditionTrue
+	}
+	err := g.setCondition(ctx, n.Pod, status, n.Reason, n.Message)
+	switch {
+	case err != nil, n.Reason == admission.ReasonOtherGate, n.Reason == admission.ReasonReleaseRefused:
+	case n.admitted:
+		g.event(n.Pod.Pod, true, reasonAdmitted, "Admit", n.Message)
+	default:
+		g.event(n.Pod.Pod, false, reasonHeld, "Hold", n.Message)
+	}
+	return err
+}
+
 // blank returns a pod with only a name, to take a response in place of one that the cache shares.
-func blank(pod cluster.Pod) *corev1.Pod {
+func blank(pod admission.Pod) *corev1.Pod {
 	return &corev1.Pod{ObjectMeta: metav1.ObjectMeta{Namespace: pod.Namespace, Name: pod.Name}}
 }
 
-// lift removes the one gate by a patch, so that other gates, and fields newer than this client,
-// stay as they are. The UID keeps it from reaching a new pod of the same name.
-func (s *shared) lift(ctx context.Context, pod cluster.Pod, fits bool, held admission.Verdict) error {
-	patch := fmt.Appendf(nil, `{"metadata":{"uid":%q,"annotations":{%q:"true"}},"spec":{"schedulingGates":[{"$patch":"delete","name":%q}]}}`,
-		pod.UID, v1alpha1.AnnotationAdmitted, v1alpha1.SchedulingGate)
-	released := cluster.Pod{Pod: blank(pod), Member: pod.Member}
-	if err := s.client.Patch(ctx, released.Pod, client.RawPatch(types.StrategicMergePatchType, patch)); err != nil || fits {
-		return err
-	}
-	message := fmt.Sprintf("QueueProfile %q only warns, or this pod would wait: %s", pod.Queue.Name, held.Message)
-	s.event(released.Pod, false, reasonAdmittedOverBudget, "Admit", message)
-	released.ResourceVersion = "" // nothing else writes this condition on a released pod
-	_, err := s.setCondition(ctx, released, corev1.ConditionTrue, reasonAdmittedOverBudget, message)
-	return err
-}
-
-func (s *shared) hold(ctx context.Context, pod cluster.Pod, reason, message string) error {
-	changed, err := s.setCondition(ctx, pod, corev1.ConditionFalse, reason, message)
-	if changed {
-		s.event(pod.Pod, false, reasonHeld, "Hold", message)
-	}
-	return err
-}
-
-// confirm tells a pod that had to wait that it no longer does. One that never waited needs no write.
-func (s *shared) confirm(ctx context.Context, pod cluster.Pod) error {
-	if old := admittedCondition(pod.Pod); old == nil || old.Status == corev1.ConditionTrue {
-		return nil
-	}
-	message := fmt.Sprintf("admitted to QueueProfile %q", pod.Queue.Name)
-	changed, err := s.setCondition(ctx, pod, corev1.ConditionTrue, reasonAdmitted, message)
-	if changed {
-		s.event(pod.Pod, true, reasonAdmitted, "Admit", message)
-	}
-	return err
-}
-
 func admittedCondition(pod *corev1.Pod) *corev1.PodCondition {
-	for i, condition := range pod.Status.Conditions {
-		if condition.Type == v1alpha1.PodConditionAdmitted {
-			return &pod.Status.Conditions[i]
-		}
-	}
-	return nil
+	return admission.ConditionOf(pod, v1alpha1.PodConditionAdmitted)
 }
 
-func (s *shared) setCondition(ctx context.Context, pod cluster.Pod, status corev1.ConditionStatus, reason, message string) (changed bool, err error) {
+func (g gateReconciler) setCondition(ctx context.Context, pod admission.Pod, status corev1.ConditionStatus, reason, message string) error {
 	condition := corev1.PodCondition{Type: v1alpha1.PodConditionAdmitted, Status: status, Reason: reason, Message: message, LastTransitionTime: metav1.Now()}
 	if old := admittedCondition(pod.Pod); old != nil && old.Status == status {
-		if old.Reason == reason && old.Message == message {
-			return false, nil
-		}
 		condition.LastTransitionTime = old.LastTransitionTime
 	}
 	patch, err := json.Marshal(struct {
 		Metadata metav1.ObjectMeta `json:"metadata"`
 		Status   corev1.PodStatus  `json:"status"`
 	}{metav1.ObjectMeta{ResourceVersion: pod.ResourceVersion}, corev1.PodStatus{Conditions: []corev1.PodCondition{condition}}})
-	if err == nil {
-		err = s.client.Status().Patch(ctx, blank(pod), client.RawPatch(types.StrategicMergePatchType, patch))
+	if err != nil {
+		return err
 	}
-	return err == nil, err
-}
-
-// deploymentOf names the Deployment of a pod and the hash of its template, as the ReplicaSet's name gives them.
-func deploymentOf(pod cluster.Pod) (deployment admission.Key, hash string) {
-	owner, hash := metav1.GetControllerOf(pod), pod.Labels[appsv1.DefaultDeploymentUniqueLabelKey]
-	if owner == nil || owner.Kind != "ReplicaSet" {
-		return admission.Key{}, ""
-	}
-	return admission.Key{Namespace: pod.Namespace, Name: strings.TrimSuffix(owner.Name, "-"+hash)}, hash
-}
-
-// rollingUpdates lists, by Deployment, the templates of its admitted pods.
-func rollingUpdates(admitted []cluster.Pod) map[admission.Key][]string {
-	templates := map[admission.Key][]string{}
-	for _, pod := range admitted {
-		if deployment, hash := deploymentOf(pod); hash != "" && !slices.Contains(templates[deployment], hash) {
-			templates[deployment] = append(templates[deployment], hash)
-		}
-	}
-	return templates
-}
-
-func heldMessage(pod cluster.Pod, verdict admission.Verdict, templates map[admission.Key][]string) string {
-	message := fmt.Sprintf("waiting for QueueProfile %q: %s", pod.Queue.Name, verdict.Message)
-	deployment, hash := deploymentOf(pod)
-	if slices.ContainsFunc(templates[deployment], func(other string) bool { return other != hash }) {
-		return fmt.Sprintf("the rolling update of Deployment %q has no room for this surge pod: set its maxUnavailable to at least 1, so that an old pod leaves first; %s", deployment.Name, message)
-	}
-	return message
+	return g.client.Status().Patch(ctx, blank(pod), client.RawPatch(types.StrategicMergePatchType, patch))
 }

@@ -1,43 +1,43 @@
 package controllers
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"slices"
 	"time"
 
-	"golang.org/x/sync/errgroup"
 	corev1 "k8s.io/api/core/v1"
-	apierrors "k8s.io/apimachinery/pkg/api/errors"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/util/validation"
 	"sigs.k8s.io/controller-runtime/pkg/builder"
 	"sigs.k8s.io/controller-runtime/pkg/client"
+	"sigs.k8s.io/controller-runtime/pkg/log"
 	"sigs.k8s.io/controller-runtime/pkg/manager"
 	"sigs.k8s.io/controller-runtime/pkg/reconcile"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
 	"github.com/sojourn-operator/sojourn/internal/budget/admission"
-	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
 	"github.com/sojourn-operator/sojourn/internal/operator/cluster"
 )
 
-// +kubebuilder:rbac:groups="",resources=pods,verbs=list;watch;patch
+// +kubebuilder:rbac:groups="",resources=pods,verbs=list;watch;patch;delete
 // +kubebuilder:rbac:groups="",resources=pods/status,verbs=patch
 // +kubebuilder:rbac:groups="",resources=namespaces,verbs=get;list;watch
+// +kubebuilder:rbac:groups="",resources=nodes,verbs=list;watch
 
-// A gateReconciler lifts the gates of one QueueProfile's pods at a time.
+// A gateReconciler carries out [admission.Decide] for one QueueProfile at a time.
 //
-// The cache only says when there may be something to admit. What is admitted is decided on a fresh
-// read from the API server, which has every release by this leader or an earlier one. That read is
-// good for less time than a lease takes to pass on, so a leader that stalls cannot act on it later.
+// It decides on the cache, which with its own memory has every release there has been:
+//   - the pod cache is filled after this replica became leader, by a consistent read;
+//   - a release of its own is remembered until the cache shows how it ended;
+//   - no release is sent once another replica could be leader.
 type gateReconciler struct{ *shared }
 
 const (
-	freshFor = 4 * time.Second
-	// gatherArrivals lets a crowd of pods share one round of reads and analyses.
+	// gatherArrivals lets a crowd of pods share one round.
 	gatherArrivals = 100 * time.Millisecond
-	podWriters     = 4
+	// staleAfter is how long a decision may take and still be acted on.
+	staleAfter = time.Second
 )
 
 func (s *shared) setupGate(mgr manager.Manager) error {
@@ -46,117 +46,116 @@ func (s *shared) setupGate(mgr manager.Manager) error {
 		WithOptions(workers(64)).Complete(gateReconciler{s})
 }
 
-// A round is a reading of the queue, with what to do about each waiting pod.
+// A round is one decision, with what it was made on.
 type round struct {
-	*cluster.Queue
-	admission.Plan
-	expires time.Time
-}
-
-func (r round) releases(i int) bool { return r.Admit[i] || admission.IsWarnOnly(r.Profile) }
-
-func (r round) releasesAny() bool {
-	return slices.Contains(r.Admit, true) || len(r.Waiting) > 0 && admission.IsWarnOnly(r.Profile)
+	*memory
+	*admission.Decision
+	census *admission.Census
 }
 
 func (g gateReconciler) Reconcile(ctx context.Context, request reconcile.Request) (reconcile.Result, error) {
 	key := request.NamespacedName
-	if named, err := g.isNamedByPods(ctx, key); !named {
+	m, err := g.recall(ctx, key)
+	if m == nil {
 		return outcome(err)
 	}
-	r, err := g.plan(ctx, g.client, key)
-	if err == nil && r.releasesAny() {
-		if r, err = g.plan(ctx, g.live, key); err == nil {
-			err = g.release(ctx, key, r)
-		}
+	r, err := g.decide(ctx, key, m)
+	if err == nil && time.Since(r.census.Now) > staleAfter {
+		r, err = g.decide(ctx, key, m) // its analyses are now in the cache
 	}
-	if r.Queue != nil {
-		err = cmp.Or(g.explain(ctx, r), err)
+	if err == nil && len(r.Releases) > 0 {
+		err = g.checkInputs(ctx, r)
 	}
-	// A round that ran out of time, or lost a pod, leaves work or room for the next.
-	if errors.Is(err, context.DeadlineExceeded) || apierrors.IsNotFound(err) {
-		return reconcile.Result{RequeueAfter: time.Millisecond}, nil
+	if errors.Is(err, errCacheBehind) {
+		return reconcile.Result{RequeueAfter: time.Second}, nil
+	} else if err != nil {
+		return reconcile.Result{}, err
 	}
-	return outcome(err)
+	g.keep(key, r)
+	if err := g.release(ctx, r); err != nil {
+		return reconcile.Result{}, err
+	}
+	g.restart(ctx, r)
+	g.explain(ctx, r)
+	return requeueAt(admission.Sooner(r.Again, m.retryAt)), nil
 }
 
-func (g gateReconciler) isNamedByPods(ctx context.Context, key admission.Key) (bool, error) {
-	if validation.IsValidLabelValue(key.Name) != nil {
-		return false, nil
+// recall returns a queue's memory, or nil if it has no pod and keeps no room for one.
+func (g gateReconciler) recall(ctx context.Context, key admission.Key) (*memory, error) {
+	m := g.memories.of(key)
+	if m != nil && len(m.book) > 0 || validation.IsValidLabelValue(key.Name) != nil {
+		return m, nil
 	}
 	var pods corev1.PodList
-	err := g.client.List(ctx, &pods, client.MatchingLabels{v1alpha1.LabelQueueProfile: key.Name}, client.Limit(1))
-	return len(pods.Items) > 0, err
+	if err := g.client.List(ctx, &pods, client.MatchingLabels{v1alpha1.LabelQueueProfile: key.Name}, client.Limit(1)); err != nil {
+		return nil, err
+	}
+	profile, err := cluster.Get[v1alpha1.QueueProfile](ctx, g.client, key)
+	switch book := admission.OpenBook(profile, time.Now()); {
+	case err != nil:
+		return nil, err
+	case len(pods.Items) == 0 && len(book) == 0:
+		g.memories.Delete(key)
+		return nil, nil
+	case m == nil:
+		m = newMemory(book, cluster.Lookups{Reader: g.live, Queue: key})
+		g.memories.Store(key, m)
+	}
+	return m, nil
 }
 
-func (g gateReconciler) plan(ctx context.Context, reader client.Reader, key admission.Key) (round, error) {
-	r := round{expires: time.Now().Add(freshFor)}
-	profile, err := cluster.Get[v1alpha1.QueueProfile](ctx, reader, key)
+func (g gateReconciler) decide(ctx context.Context, key admission.Key, m *memory) (*round, error) {
+	profile, err := cluster.Get[v1alpha1.QueueProfile](ctx, g.client, key)
 	if err != nil {
-		return round{}, err
+		return nil, err
 	}
-	if r.Queue, err = cluster.LoadQueue(ctx, reader, key, profile, g.Predict, true); err != nil || len(r.Waiting) == 0 {
-		return r, err
+	r := &round{memory: m}
+	survey := cluster.Survey{Reader: g.client, Predict: g.Lanes.Urgent(g.Predict), Refused: true, LastGood: m.lastGood(), Amend: m.amend}
+	if r.census, err = survey.Census(ctx, key, profile); err != nil {
+		return nil, err
 	}
-	waiting := make([]admission.Key, len(r.Waiting))
-	r.Plan = admission.Plan{Admit: make([]bool, len(waiting)), Held: map[admission.Key]admission.Verdict{}}
-	for i, pod := range r.Waiting {
-		if waiting[i] = pod.Traffic; r.Problem != nil {
-			r.Held[pod.Traffic] = admission.Unanalysable(r.Problem)
-		}
+	if err := survey.AddProfiles(ctx, r.census.Ledger, m.book.Profiles().Keys()...); err != nil {
+		return nil, err
 	}
-	if r.Problem != nil {
-		return r, nil //nolint:nilerr // the pods are told, and a retry would change nothing
-	}
-	// Plan fails only when cancelled, which Do reports.
-	if err := g.Lanes.Do(ctx, func(ctx context.Context) { r.Plan, _ = r.Ledger.Plan(ctx, cluster.Counts(r.Admitted), waiting) }); err != nil {
-		return round{}, err
-	}
-	return r, nil
+	m.settle(r.census)
+	r.Decision, err = admission.Decide(ctx, &admission.Situation{
+		Census: r.census, Book: m.book, PassedOver: m.passedOver(),
+		Intent:  func(w admission.Workload) (admission.Intent, bool) { return m.lookups.Intent(ctx, w) },
+		Volumes: func(pod *corev1.Pod) []*corev1.NodeSelector { return m.lookups.Volumes(ctx, pod) },
+	})
+	return r, err
 }
 
-func (g gateReconciler) release(ctx context.Context, key admission.Key, r round) error {
-	g.lifting.Store(key, true)
-	defer g.lifting.Delete(key)
-	ctx, cancel := context.WithDeadline(ctx, r.expires)
-	defer cancel()
-	var group errgroup.Group
-	group.SetLimit(podWriters)
-	for i, pod := range r.Waiting {
-		if r.releases(i) && ctx.Err() == nil {
-			group.Go(func() error {
-				return evaluate.Recovered(func() error { return g.lift(ctx, pod, r.Admit[i], r.Held[pod.Traffic]) })
-			})
+var errCacheBehind = errors.New("the cache is behind")
+
+// checkInputs fails if the cache lacks an edit of the queue or of the released pods' profiles, as it may
+// when they were applied together with the pods.
+func (g gateReconciler) checkInputs(ctx context.Context, r *round) error {
+	inputs := map[client.Object]string{r.census.Profile: "QueueProfile"}
+	for _, release := range r.Releases {
+		if profile := r.census.Ledger.Profiles[release.Traffic]; profile != nil {
+			inputs[profile] = "TrafficProfile"
 		}
 	}
-	return cmp.Or(group.Wait(), ctx.Err())
+	for cached, kind := range inputs {
+		live := &metav1.PartialObjectMetadata{}
+		live.SetGroupVersionKind(v1alpha1.GroupVersion.WithKind(kind))
+		if err := g.live.Get(ctx, client.ObjectKeyFromObject(cached), live); client.IgnoreNotFound(err) != nil {
+			return err
+		}
+		if live.UID != cached.GetUID() || live.Generation != cached.GetGeneration() {
+			log.FromContext(ctx).Info("Releases wait for the cache to show an edit", "kind", kind, "object", cached.GetName())
+			return errCacheBehind
+		}
+	}
+	return nil
 }
 
-// explain brings each pod's condition up to date.
-func (g gateReconciler) explain(ctx context.Context, r round) error {
-	// Explaining to a crowd must not keep room that comes free from being used.
-	stop := time.Now().Add(time.Second)
-	var group errgroup.Group
-	group.SetLimit(podWriters)
-	write := func(work func() error) {
-		group.Go(func() error {
-			if time.Now().After(stop) {
-				return context.DeadlineExceeded
-			}
-			return evaluate.Recovered(work)
-		})
+// keep stores what the next decision needs, and has the status follow if it must.
+func (g gateReconciler) keep(key admission.Key, r *round) {
+	now := &record{workloads: r.Book.Status(), lastGood: r.census.Ledger.Good(r.census.InUse(r.Decision))}
+	r.book = r.Book
+	if before := r.record.Swap(now); before == nil || !slices.Equal(before.workloads, now.workloads) {
+		g.statuses.enqueueAfter(key, gatherPods)
 	}
-	rolling := rollingUpdates(r.Admitted)
-	for i, pod := range r.Waiting {
-		if verdict := r.Held[pod.Traffic]; !r.releases(i) {
-			write(func() error { return g.hold(ctx, pod, verdict.Reason, heldMessage(pod, verdict, rolling)) })
-		}
-	}
-	for _, pod := range r.Refused {
-		write(func() error { return g.hold(ctx, pod, reasonNotAccepted, admission.Refusal(r.Profile, pod.Member)) })
-	}
-	for _, pod := range r.Admitted {
-		write(func() error { return g.confirm(ctx, pod) })
-	}
-	return group.Wait()
 }

@@ -1,7 +1,10 @@
 package controllers
 
 import (
+	"cmp"
 	"context"
+	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -15,7 +18,6 @@ import (
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
 	"github.com/sojourn-operator/sojourn/internal/budget/admission"
 	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
-	"github.com/sojourn-operator/sojourn/internal/budget/resolve"
 	"github.com/sojourn-operator/sojourn/internal/operator/cluster"
 	"github.com/sojourn-operator/sojourn/internal/operator/lanes"
 )
@@ -32,10 +34,9 @@ type queueReconciler struct {
 const gatherPods = 300 * time.Millisecond
 
 func (s *shared) setupQueueProfiles(mgr manager.Manager) error {
-	done := &completions{}
-	r := &queueReconciler{shared: s, tasks: lanes.NewTasks(s.Lanes, done.enqueue, failedQueue)}
+	r := &queueReconciler{shared: s, tasks: lanes.NewTasks(s.Lanes, s.statuses.enqueue, failedQueue)}
 	return s.watchQueueInputs(builder.ControllerManagedBy(mgr).For(&v1alpha1.QueueProfile{}), gatherPods).
-		WatchesRawSource(done).WithOptions(workers(8)).Complete(r)
+		WatchesRawSource(&s.statuses).WithOptions(workers(8)).Complete(r)
 }
 
 func (r *queueReconciler) Reconcile(ctx context.Context, request reconcile.Request) (reconcile.Result, error) {
@@ -46,55 +47,77 @@ func (r *queueReconciler) Reconcile(ctx context.Context, request reconcile.Reque
 		r.broken.Delete(key)
 		return outcome(err)
 	}
-	if _, busy := r.lifting.Load(key); busy {
+	m := r.memories.of(key)
+	if m != nil && m.lifting.Load() {
 		return reconcile.Result{RequeueAfter: gatherPods}, nil
 	}
-	q, err := cluster.LoadQueue(ctx, r.client, key, profile, r.Predict, false)
+	survey := cluster.Survey{Reader: r.client, Predict: r.Predict, LastGood: m.lastGood()}
+	c, err := survey.Census(ctx, key, profile)
 	if err == nil && profile.Spec.Admission != nil {
-		err = q.LoadLocalProfiles(ctx, r.client)
+		err = survey.AddLocalProfiles(ctx, c.Ledger)
 	}
 	if err != nil {
 		return outcome(err)
 	}
 
-	status := r.statusOf(ctx, q)
+	status := r.statusOf(ctx, c)
 	status.ObservedGeneration, status.Conditions = profile.Generation, stamped(profile, status.Conditions)
-	if profile.Spec.Admission != nil {
-		counts := &v1alpha1.AdmissionStatus{AdmittedPods: int32(len(q.Admitted)), WaitingPods: int32(len(q.Waiting))}
-		if status.Admission != nil {
-			counts.Room = status.Admission.Room
-		}
-		status.Admission = counts
-	}
+	status.Admission = admissionStatus(c, status.Admission, m.recorded())
 	if err := writeStatus(ctx, r.client, profile, &profile.Status, &status); err != nil {
 		return outcome(err)
 	}
 	r.announce(profile, status.Conditions)
-	return reconcile.Result{}, nil
+	if names := newlyUnscheduled(profile.Status.Admission, status.Admission); names != nil {
+		r.event(profile, false, "PodsUnscheduled", "Admit", "these admitted pods hold room, and have not got a node: "+strings.Join(names, ", "))
+	}
+	return requeueAt(c.NextChange()), nil
+}
+
+// mostUnscheduled pods are named in a status.
+const mostUnscheduled = 10
+
+// admissionStatus joins the counts of pods, what the analysis found and what the gate has recorded. Either of those may be nil.
+func admissionStatus(c *admission.Census, analysed *v1alpha1.AdmissionStatus, recorded *record) *v1alpha1.AdmissionStatus {
+	if c.Profile.Spec.Admission == nil {
+		return nil
+	}
+	status, stranded := *cmp.Or(c.Profile.Status.Admission, &v1alpha1.AdmissionStatus{}), c.Stranded()
+	analysed = cmp.Or(analysed, &v1alpha1.AdmissionStatus{})
+	status.AdmittedPods, status.WaitingPods, status.Room, status.Domains = int32(len(c.Admitted)), int32(len(c.Waiting)), analysed.Room, analysed.Domains
+	status.UnscheduledPods, status.Unscheduled = int32(len(stranded)), stranded[:min(len(stranded), mostUnscheduled)]
+	if recorded != nil {
+		status.Workloads = recorded.workloads
+	}
+	if c.Problem == nil {
+		status.StandIns = c.Ledger.StandIns(admission.CountsOf(c.Admitted))
+	}
+	return &status
+}
+
+func newlyUnscheduled(old, status *v1alpha1.AdmissionStatus) (names []string) {
+	for _, name := range cmp.Or(status, &v1alpha1.AdmissionStatus{}).Unscheduled {
+		if old == nil || !slices.Contains(old.Unscheduled, name) {
+			names = append(names, name)
+		}
+	}
+	return names
 }
 
 // statusOf returns the best status so far: the one in place if it answers the same input, or else
 // whatever the analysis has reached.
-func (r *queueReconciler) statusOf(ctx context.Context, q *cluster.Queue) v1alpha1.QueueProfileStatus {
-	key, admitted := client.ObjectKeyFromObject(q.Profile), cluster.Counts(q.Admitted)
-	joined, err := q.Ledger.Base, q.Problem
-	if err == nil {
-		joined, err = q.Ledger.Queue(admitted)
-	}
+func (r *queueReconciler) statusOf(ctx context.Context, c *admission.Census) v1alpha1.QueueProfileStatus {
+	key, ledger := client.ObjectKeyFromObject(c.Profile), c.Ledger
+	loads, digest, err := c.Loads()
 	if err != nil {
 		r.tasks.Forget(key)
 		return v1alpha1.QueueProfileStatus{Conditions: evaluate.Failure(err)}
 	}
-	digest := q.Ledger.Digest(joined)
-	if status := q.Profile.Status; status.InputDigest == digest {
+	if c.Profile.Status.InputDigest == digest {
 		r.tasks.Forget(key)
-		if q.Profile.Spec.Admission == nil {
-			status.Admission = nil
-		}
-		return status
+		return c.Profile.Status
 	}
 	latest := r.tasks.Latest(ctx, key, digest, func(ctx context.Context, publish func(v1alpha1.QueueProfileStatus)) v1alpha1.QueueProfileStatus {
-		status, err := analyzeQueue(ctx, q.Ledger, joined, admitted, publish)
+		status, err := analyzeQueue(ctx, ledger, loads, publish)
 		if err != nil {
 			status = failedQueue(ctx, err)
 		}
@@ -112,17 +135,23 @@ func failedQueue(ctx context.Context, err error) v1alpha1.QueueProfileStatus {
 }
 
 // analyzeQueue publishes the predictions before it looks for advice, which takes several times as long.
-func analyzeQueue(ctx context.Context, ledger *admission.Ledger, q *resolve.Queue, admitted admission.Counts, publish func(v1alpha1.QueueProfileStatus)) (v1alpha1.QueueProfileStatus, error) {
-	prediction, err := ledger.Predict(ctx, q)
+func analyzeQueue(ctx context.Context, ledger *admission.Ledger, loads []admission.Load, publish func(v1alpha1.QueueProfileStatus)) (status v1alpha1.QueueProfileStatus, err error) {
+	worst, domains, err := ledger.Strained(ctx, loads)
 	if err != nil {
-		return v1alpha1.QueueProfileStatus{}, err
+		return status, err
 	}
-	publish(prediction.Status())
-	status, err := prediction.Advised(ctx)
-	if err == nil && len(ledger.Profiles) > 0 {
-		status.Admission = &v1alpha1.AdmissionStatus{}
-		status.Admission.Room, err = ledger.Rooms(ctx, admitted)
+	prediction, err := ledger.Predict(ctx, worst.Queue)
+	if err != nil {
+		return status, err
 	}
+	status = prediction.Status()
+	status.Admission = &v1alpha1.AdmissionStatus{Domains: domains}
+	publish(status)
+	if status, err = prediction.Advised(ctx); err != nil {
+		return status, err
+	}
+	status.Admission = &v1alpha1.AdmissionStatus{Domains: domains}
+	status.Admission.Room, err = ledger.Rooms(ctx, worst.Counts)
 	return status, err
 }
 

@@ -5,21 +5,16 @@ import (
 	"context"
 	"errors"
 	"strings"
-	"sync"
 	"time"
 
 	corev1 "k8s.io/api/core/v1"
-	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
-	"k8s.io/apimachinery/pkg/labels"
 	"k8s.io/client-go/tools/events"
 	"k8s.io/client-go/util/workqueue"
-	"sigs.k8s.io/controller-runtime/pkg/cache"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 	"sigs.k8s.io/controller-runtime/pkg/controller"
 	"sigs.k8s.io/controller-runtime/pkg/manager"
 	"sigs.k8s.io/controller-runtime/pkg/reconcile"
 
-	"github.com/sojourn-operator/sojourn/api/v1alpha1"
 	"github.com/sojourn-operator/sojourn/internal/budget/admission"
 	"github.com/sojourn-operator/sojourn/internal/operator/lanes"
 	"github.com/sojourn-operator/sojourn/internal/operator/observe"
@@ -36,6 +31,8 @@ type Options struct {
 	Predict admission.Predictor
 	// Prometheus is nil if there is no server to ask.
 	Prometheus *observe.Client
+	// Leads returns the time before which no other replica can lead. It is nil without leader election.
+	Leads func() time.Time
 }
 
 type shared struct {
@@ -44,8 +41,9 @@ type shared struct {
 	// live reads from the API server, past the cache.
 	live     client.Reader
 	recorder events.EventRecorder
-	// lifting holds the QueueProfiles whose pods the gate is releasing.
-	lifting sync.Map
+	memories memories
+	// statuses enqueues a QueueProfile for its status to be written.
+	statuses completions
 }
 
 // Setup adds every reconciler to a manager whose cache has [CacheOptions].
@@ -54,7 +52,7 @@ func Setup(ctx context.Context, mgr manager.Manager, options Options) error {
 	if err := indexReferences(ctx, mgr); err != nil {
 		return err
 	}
-	return errors.Join(s.setupTrafficProfiles(mgr), s.setupLinkModels(mgr), s.setupQueueProfiles(mgr), s.setupPathSplits(mgr), s.setupGate(mgr))
+	return errors.Join(s.setupTrafficProfiles(mgr), s.setupLinkModels(mgr), s.setupQueueProfiles(mgr), s.setupPathSplits(mgr), s.setupGate(mgr), s.setupInUse(mgr))
 }
 
 // workers runs several reconciles at once, and retries soon after the API server is back.
@@ -63,38 +61,6 @@ func workers(count int) controller.Options {
 		MaxConcurrentReconciles: count,
 		RateLimiter:             workqueue.NewTypedItemExponentialFailureRateLimiter[reconcile.Request](10*time.Millisecond, 10*time.Second),
 	}
-}
-
-// CacheOptions keeps only labelled pods, and only the parts of them that admission reads.
-func CacheOptions() cache.Options {
-	labelled, err := labels.Parse(v1alpha1.LabelQueueProfile)
-	if err != nil {
-		panic(err) // the label is a constant
-	}
-	return cache.Options{
-		DefaultTransform: cache.TransformStripManagedFields(),
-		ByObject:         map[client.Object]cache.ByObject{&corev1.Pod{}: {Label: labelled, Transform: trimPod}},
-	}
-}
-
-func trimPod(object any) (any, error) {
-	pod, ok := object.(*corev1.Pod)
-	if !ok {
-		return object, nil
-	}
-	trimmed := &corev1.Pod{
-		ObjectMeta: pod.ObjectMeta,
-		Spec:       corev1.PodSpec{NodeName: pod.Spec.NodeName, Priority: pod.Spec.Priority, SchedulingGates: pod.Spec.SchedulingGates},
-		Status:     corev1.PodStatus{Phase: pod.Status.Phase},
-	}
-	trimmed.ManagedFields, trimmed.Annotations = nil, nil
-	if mark := pod.Annotations[v1alpha1.AnnotationAdmitted]; mark != "" {
-		metav1.SetMetaDataAnnotation(&trimmed.ObjectMeta, v1alpha1.AnnotationAdmitted, mark)
-	}
-	if condition := admittedCondition(pod); condition != nil {
-		trimmed.Status.Conditions = []corev1.PodCondition{*condition}
-	}
-	return trimmed, nil
 }
 
 // event records one, cut to the length that the API server takes.

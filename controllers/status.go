@@ -80,3 +80,11 @@ func outcome(err error) (reconcile.Result, error) {
 	}
 	return reconcile.Result{}, client.IgnoreNotFound(err)
 }
+
+// requeueAt asks for another reconcile at a time, of which zero is never.
+func requeueAt(again time.Time) reconcile.Result {
+	if again.IsZero() {
+		return reconcile.Result{}
+	}
+	return reconcile.Result{RequeueAfter: max(time.Millisecond, time.Until(again))}
+}

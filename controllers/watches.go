@@ -3,13 +3,16 @@ package controllers
 import (
 	"context"
 	"errors"
+	"maps"
 	"reflect"
 	"slices"
 	"sync/atomic"
 	"time"
 
 	corev1 "k8s.io/api/core/v1"
+	"k8s.io/apimachinery/pkg/api/equality"
 	"k8s.io/apimachinery/pkg/api/meta"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/runtime"
 	"k8s.io/client-go/util/workqueue"
 	"sigs.k8s.io/controller-runtime/pkg/builder"
@@ -33,6 +36,9 @@ const referenceIndex = "references"
 // anyTraffic stands in that index for a queue that reports room for its namespace's profiles.
 const anyTraffic = "TrafficProfile/*"
 
+// anyNode stands there for a queue that has a topologyKey.
+const anyNode = "Node/*"
+
 func indexReferences(ctx context.Context, mgr manager.Manager) error {
 	named := func(kind string, reference *v1alpha1.Reference) []string {
 		if reference == nil {
@@ -50,10 +56,13 @@ func indexReferences(ctx context.Context, mgr manager.Manager) error {
 	return errors.Join(
 		mgr.GetFieldIndexer().IndexField(ctx, &v1alpha1.QueueProfile{}, referenceIndex, func(object client.Object) []string {
 			spec := &object.(*v1alpha1.QueueProfile).Spec
+			keys := ofLink(spec.LinkRef, spec.Flows)
 			if spec.Admission != nil {
-				return append(ofLink(spec.LinkRef, spec.Flows), anyTraffic)
+				if keys = append(keys, anyTraffic); spec.Admission.TopologyKey != "" {
+					keys = append(keys, anyNode)
+				}
 			}
-			return ofLink(spec.LinkRef, spec.Flows)
+			return keys
 		}),
 		mgr.GetFieldIndexer().IndexField(ctx, &v1alpha1.PathSplit{}, referenceIndex, func(object client.Object) []string {
 			spec := &object.(*v1alpha1.PathSplit).Spec
@@ -115,12 +124,18 @@ func (s *shared) queuesOfPods(ctx context.Context, namespace, traffic string) (r
 
 var inputChanged = builder.WithPredicates(predicate.Funcs{UpdateFunc: changesInput})
 
-// changesInput passes over the status writes that no user of an object reads.
+// changesInput passes over the status writes that no user of an object reads. Being marked for deletion is a new generation.
 func changesInput(e event.UpdateEvent) bool {
 	if old, ok := e.ObjectOld.(*v1alpha1.TrafficProfile); ok && !reflect.DeepEqual(old.Status.Observed, e.ObjectNew.(*v1alpha1.TrafficProfile).Status.Observed) {
 		return true
 	}
 	return e.ObjectOld.GetGeneration() != e.ObjectNew.GetGeneration() || e.ObjectOld.GetUID() != e.ObjectNew.GetUID()
+}
+
+// changesNode passes over a node's heartbeats.
+func changesNode(e event.UpdateEvent) bool {
+	old, node := e.ObjectOld.(*corev1.Node), e.ObjectNew.(*corev1.Node)
+	return !maps.Equal(old.Labels, node.Labels) || !equality.Semantic.DeepEqual(old.Spec, node.Spec) || !equality.Semantic.DeepEqual(old.Status, node.Status)
 }
 
 // watchQueueInputs enqueues a QueueProfile when anything that it depends on changes. Pods change in
@@ -145,6 +160,9 @@ func (s *shared) watchQueueInputs(b *builder.Builder, gather time.Duration) *bui
 		Watches(&corev1.Namespace{}, handler.EnqueueRequestsFromMapFunc(func(ctx context.Context, namespace client.Object) []reconcile.Request {
 			return s.queuesOfPods(ctx, namespace.GetName(), "")
 		}), builder.WithPredicates(predicate.LabelChangedPredicate{})).
+		Watches(&corev1.Node{}, handler.EnqueueRequestsFromMapFunc(func(ctx context.Context, _ client.Object) []reconcile.Request {
+			return s.users(ctx, &v1alpha1.QueueProfileList{}, metav1.NamespaceAll, anyNode)
+		}), builder.WithPredicates(predicate.Funcs{UpdateFunc: changesNode})).
 		Watches(&corev1.Pod{}, handler.Funcs{
 			CreateFunc: func(_ context.Context, e event.CreateEvent, queue workQueue) { later(queue, e.Object) },
 			UpdateFunc: func(_ context.Context, e event.UpdateEvent, queue workQueue) { later(queue, e.ObjectOld, e.ObjectNew) },
@@ -162,6 +180,11 @@ func (c *completions) Start(_ context.Context, queue workQueue) error {
 
 func (c *completions) String() string { return "finished analyses" }
 
-func (c *completions) enqueue(key client.ObjectKey) {
-	(*c.queue.Load()).Add(reconcile.Request{NamespacedName: key})
+func (c *completions) enqueue(key client.ObjectKey) { c.enqueueAfter(key, 0) }
+
+// enqueueAfter does nothing before the controller has started, as that then takes every object.
+func (c *completions) enqueueAfter(key client.ObjectKey, delay time.Duration) {
+	if queue := c.queue.Load(); queue != nil {
+		(*queue).AddAfter(reconcile.Request{NamespacedName: key}, delay)
+	}
 }

@@ -15,5 +15,5 @@ cp config/crd/sojourn.dev_*.yaml config/rbac/role.yaml config/monitoring/{alerts
 
 {
   echo "# Code generated from config/chart by make generate. DO NOT EDIT."
-  "$helm" template sojourn config/chart --namespace sojourn-system --set crds.install=false | grep -v -e '^# Source:' -e '^$'
+  "$helm" template sojourn config/chart --namespace sojourn-system --no-hooks --set crds.install=false | grep -v -e '^# Source:' -e '^$'
 } >config/operator/operator.yaml

@@ -16,6 +16,12 @@ const (
 // namespace is no longer selected.
 const AnnotationAdmitted = "sojourn.dev/admitted"
 
+// AnnotationAdmittedAt is when a pod's gate was lifted, in RFC 3339.
+const AnnotationAdmittedAt = "sojourn.dev/admitted-at"
+
+// FinalizerInUse keeps a TrafficProfile for as long as admitted pods name it.
+const FinalizerInUse = "sojourn.dev/in-use"
+
 // PodConditionAdmitted is the pod condition that says why a pod waits.
 const PodConditionAdmitted = "sojourn.dev/Admitted"
 

@@ -133,7 +133,18 @@ const (
 	AdmissionWarn    AdmissionMode = "Warn"
 )
 
+// Oversized says what happens at the edit of a workload whose replicas do not fit.
+// +kubebuilder:validation:Enum=Refuse;Warn
+type Oversized string
+
+// The answers to an oversized workload.
+const (
+	OversizedRefuse Oversized = "Refuse"
+	OversizedWarn   Oversized = "Warn"
+)
+
 // Admission lets labelled pods join a QueueProfile.
+// +kubebuilder:validation:XValidation:rule="!has(self.nodeSelector) || has(self.topologyKey)",message="nodeSelector needs topologyKey: set that, or remove nodeSelector"
 type Admission struct {
 	// mode is Enforce, to hold a pod until it fits, or Warn, to admit it and say so. Absent: Enforce.
 	// +optional
@@ -142,6 +153,19 @@ type Admission struct {
 	// Absent: this namespace only.
 	// +optional
 	NamespaceSelector *metav1.LabelSelector `json:"namespaceSelector,omitempty"`
+	// oversized is Refuse or Warn, for the edit of a workload whose replicas do not fit. Absent: kubectl is
+	// refused, and any other client is warned, as the rest of its commit may make room. A Job is never refused.
+	// +optional
+	Oversized Oversized `json:"oversized,omitempty"`
+	// topologyKey is a node label, such as kubernetes.io/hostname. Each of its values has its own copy of
+	// the link, of the flows and of the budget, and a pod is released only to those that have room.
+	// +optional
+	// +kubebuilder:validation:MinLength=1
+	// +kubebuilder:validation:MaxLength=317
+	TopologyKey string `json:"topologyKey,omitempty"`
+	// nodeSelector selects the nodes that have such a link. Absent: all that have topologyKey.
+	// +optional
+	NodeSelector *metav1.LabelSelector `json:"nodeSelector,omitempty"`
 }
 
 // QueueProfileSpec says which flows share a link, and which objectives they must meet.
@@ -210,7 +234,7 @@ type QueueProfileSpec struct {
 // +kubebuilder:printcolumn:name="Kind",type=string,JSONPath=`.status.method.kind`
 // +kubebuilder:printcolumn:name="Link-Scale",type=number,JSONPath=`.status.headroom.linkScale`,priority=1
 // +kubebuilder:printcolumn:name="Admitted",type=integer,JSONPath=`.status.admission.admittedPods`,priority=1
-// +kubebuilder:printcolumn:name="Waiting",type=integer,JSONPath=`.status.admission.waitingPods`,priority=1
+// +kubebuilder:printcolumn:name="Waiting",type=integer,JSONPath=`.status.admission.waitingPods`
 // +kubebuilder:printcolumn:name="Age",type=date,JSONPath=`.metadata.creationTimestamp`
 type QueueProfile struct {
 	metav1.TypeMeta   `json:",inline"`

@@ -19,7 +19,9 @@ type clusterFlags struct{ kubeconfig, context, namespace string }
 func (c *clusterFlags) register(cmd *cobra.Command, namespaceHelp string) {
 	cmd.Flags().StringVar(&c.kubeconfig, "kubeconfig", "", "the kubeconfig file (default: as for kubectl, or the pod's service account)")
 	cmd.Flags().StringVar(&c.context, "context", "", "the kubeconfig context")
-	cmd.Flags().StringVarP(&c.namespace, "namespace", "n", "", namespaceHelp+" (default: the context's, or the pod's)")
+	if namespaceHelp != "" {
+		cmd.Flags().StringVarP(&c.namespace, "namespace", "n", "", namespaceHelp+" (default: the context's, or the pod's)")
+	}
 }
 
 // load also fills in the namespace.

@@ -10,6 +10,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
+	"github.com/sojourn-operator/sojourn/internal/budget/cache"
 	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
 	"github.com/sojourn-operator/sojourn/internal/cli/manifest"
 	"github.com/sojourn-operator/sojourn/internal/cli/offline"
@@ -54,16 +55,17 @@ func liveReport(ctx context.Context, c client.Client, namespace string, curves b
 }
 
 func predictAgain(ctx context.Context, reader client.Reader, profile *v1alpha1.QueueProfile) (*evaluate.Prediction, error) {
-	q, err := cluster.LoadQueue(ctx, reader, client.ObjectKeyFromObject(profile), profile, evaluate.Predict, false)
+	c, err := cluster.Survey{Reader: reader, Predict: cache.Predictions(evaluate.Predict)}.Census(ctx, client.ObjectKeyFromObject(profile), profile)
 	if err != nil {
 		return nil, err
 	}
-	if q.Problem != nil {
-		return nil, q.Problem
-	}
-	joined, err := q.Ledger.Queue(cluster.Counts(q.Admitted))
+	loads, _, err := c.Loads()
 	if err != nil {
 		return nil, err
 	}
-	return evaluate.Predict(ctx, joined)
+	worst, _, err := c.Ledger.Strained(ctx, loads)
+	if err != nil {
+		return nil, err
+	}
+	return evaluate.Predict(ctx, worst.Queue)
 }

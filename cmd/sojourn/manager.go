@@ -27,14 +27,11 @@ import (
 	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
 	"github.com/sojourn-operator/sojourn/internal/operator/certs"
 	"github.com/sojourn-operator/sojourn/internal/operator/lanes"
+	"github.com/sojourn-operator/sojourn/internal/operator/lease"
 	"github.com/sojourn-operator/sojourn/internal/operator/metrics"
 	"github.com/sojourn-operator/sojourn/internal/operator/observe"
 	"github.com/sojourn-operator/sojourn/internal/operator/webhooks"
 )
-
-// +kubebuilder:rbac:groups=coordination.k8s.io,namespace=sojourn-system,resources=leases,verbs=create
-// +kubebuilder:rbac:groups=coordination.k8s.io,namespace=sojourn-system,resources=leases,resourceNames=sojourn,verbs=get;update
-// +kubebuilder:rbac:groups="",namespace=sojourn-system,resources=events,verbs=create
 
 type managerFlags struct {
 	clusterFlags
@@ -86,12 +83,15 @@ func (m *managerFlags) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	mgr, err := m.newManager()
+	mgr, lock, err := m.newManager()
 	if err != nil {
 		return err
 	}
 	collector := metrics.NewCollector(mgr.GetCache(), mgr.Elected())
 	options := controllers.Options{Lanes: lanes.New(), Predict: cache.Predictions(collector.Timed(evaluate.Predict)), Prometheus: prometheus}
+	if m.leaderElect {
+		options.Leads = lock.Until
+	}
 	if err := controllers.Setup(ctx, mgr, options); meta.IsNoMatchError(err) {
 		return errors.New("the cluster lacks Sojourn's CRDs: apply config/crd, or install the chart")
 	} else if err != nil {
@@ -108,26 +108,31 @@ func (m *managerFlags) run(ctx context.Context) error {
 	return mgr.Start(ctx)
 }
 
-func (m *managerFlags) newManager() (manager.Manager, error) {
+func (m *managerFlags) newManager() (manager.Manager, *lease.Lock, error) {
 	host, portText, _ := net.SplitHostPort(m.webhookAddress) // a failure leaves no port
 	port, err := strconv.Atoi(portText)
 	if err != nil {
-		return nil, errors.New("--webhook-bind-address: give HOST:PORT or :PORT")
+		return nil, nil, errors.New("--webhook-bind-address: give HOST:PORT or :PORT")
 	}
 	config, scheme, err := m.load()
 	if err != nil {
-		return nil, err
+		return nil, nil, err
+	}
+	lock, err := lease.NewLock(config, m.namespace)
+	if err != nil {
+		return nil, nil, err
 	}
 	options := manager.Options{
 		Scheme: scheme, Cache: controllers.CacheOptions(), HealthProbeBindAddress: m.probeAddress,
-		LeaderElection: m.leaderElect, LeaderElectionID: "sojourn", LeaderElectionNamespace: m.namespace, LeaderElectionReleaseOnCancel: true,
+		LeaderElection: m.leaderElect, LeaderElectionID: lease.Name, LeaderElectionResourceLockInterface: lock, LeaderElectionReleaseOnCancel: true,
 		Metrics:       metricsserver.Options{BindAddress: m.metricsAddress, SecureServing: m.secureMetrics},
 		WebhookServer: webhook.NewServer(webhook.Options{Host: host, Port: port, TLSOpts: []func(*tls.Config){m.certs.Serve}}),
 	}
 	if m.secureMetrics {
 		options.Metrics.FilterProvider = metrics.Guard
 	}
-	return manager.New(config, options)
+	mgr, err := manager.New(config, options)
+	return mgr, lock, err
 }
 
 func (m *managerFlags) addWebhooks(ctx context.Context, mgr manager.Manager, options controllers.Options) error {
@@ -135,7 +140,7 @@ func (m *managerFlags) addWebhooks(ctx context.Context, mgr manager.Manager, opt
 	if err := mgr.GetClient().Create(ctx, &self); err != nil {
 		return fmt.Errorf("asking the API server for the operator's user name: %w", err)
 	}
-	handlers := &webhooks.Webhooks{Reader: mgr.GetAPIReader(), Operator: self.Status.UserInfo.Username, Lanes: options.Lanes, Predict: options.Predict}
+	handlers := &webhooks.Webhooks{Reader: mgr.GetAPIReader(), Operator: self.Status.UserInfo.Username, Predict: options.Lanes.Urgent(options.Predict)}
 	handlers.Register(mgr.GetWebhookServer())
 	m.certs.Namespace, m.certs.DNSName = m.namespace, cmp.Or(m.certs.DNSName, "sojourn-webhook."+m.namespace+".svc")
 	return errors.Join(m.certs.Setup(ctx, mgr), mgr.AddReadyzCheck("certificate", m.certs.Check))

@@ -40,8 +40,23 @@ rules:
 - apiGroups:
   - ""
   resources:
+  - nodes
+  verbs:
+  - list
+  - watch
+- apiGroups:
+  - ""
+  resources:
+  - persistentvolumeclaims
+  - persistentvolumes
+  verbs:
+  - get
+- apiGroups:
+  - ""
+  resources:
   - pods
   verbs:
+  - delete
   - list
   - patch
   - watch
@@ -77,6 +92,15 @@ rules:
   - get
   - update
 - apiGroups:
+  - apps
+  resources:
+  - daemonsets
+  - deployments
+  - replicasets
+  - statefulsets
+  verbs:
+  - get
+- apiGroups:
   - authentication.k8s.io
   resources:
   - tokenreviews
@@ -88,6 +112,12 @@ rules:
   - subjectaccessreviews
   verbs:
   - create
+- apiGroups:
+  - batch
+  resources:
+  - jobs
+  verbs:
+  - get
 - apiGroups:
   - events.k8s.io
   resources:
@@ -109,7 +139,6 @@ rules:
   resources:
   - linkmodels
   - queueprofiles
-  - trafficprofiles
   verbs:
   - get
   - list
@@ -129,6 +158,15 @@ rules:
   - pathsplits
   verbs:
   - list
+  - watch
+- apiGroups:
+  - sojourn.dev
+  resources:
+  - trafficprofiles
+  verbs:
+  - get
+  - list
+  - patch
   - watch
 ---
 apiVersion: rbac.authorization.k8s.io/v1
@@ -183,12 +221,6 @@ metadata:
   name: sojourn
   namespace: sojourn-system
 rules:
-- apiGroups:
-  - ""
-  resources:
-  - events
-  verbs:
-  - create
 - apiGroups:
   - ""
   resources:
@@ -292,6 +324,10 @@ spec:
       - name: manager
         image: "sojourn:v0.1.0"
         imagePullPolicy: IfNotPresent
+        securityContext:
+          allowPrivilegeEscalation: false
+          readOnlyRootFilesystem: true
+          capabilities: {drop: [ALL]}
         args:
         - manager
         - --leader-elect
@@ -326,10 +362,6 @@ spec:
           requests:
             cpu: 200m
             memory: 256Mi
-        securityContext:
-          allowPrivilegeEscalation: false
-          readOnlyRootFilesystem: true
-          capabilities: {drop: [ALL]}
         volumeMounts:
         - {name: tmp, mountPath: /tmp}
       volumes:
@@ -364,6 +396,9 @@ webhooks:
     - {key: sojourn.dev/queue-profile, operator: Exists}
   rules:
   - {apiGroups: [""], apiVersions: [v1], resources: [pods], operations: [CREATE], scope: Namespaced}
+  matchConditions:
+  - name: is-no-mirror-of-a-static-pod
+    expression: oldObject != null || !object.metadata.?annotations[?'kubernetes.io/config.mirror'].hasValue()
 ---
 apiVersion: admissionregistration.k8s.io/v1
 kind: ValidatingWebhookConfiguration
@@ -392,8 +427,12 @@ webhooks:
     - {key: sojourn.dev/queue-profile, operator: Exists}
   rules:
   - {apiGroups: [""], apiVersions: [v1], resources: [pods, pods/status], operations: [CREATE, UPDATE], scope: Namespaced}
-  # Other writes to a labelled pod, such as the kubelet's, never wait for the operator.
+  # Other writes to a labelled pod, such as the kubelet's and the operator's own, never wait for the webhook.
   matchConditions:
+  - name: is-no-mirror-of-a-static-pod
+    expression: oldObject != null || !object.metadata.?annotations[?'kubernetes.io/config.mirror'].hasValue()
+  - name: is-not-the-operator
+    expression: request.userInfo.username != 'system:serviceaccount:sojourn-system:sojourn'
   - name: skips-or-lifts-the-gate-or-changes-a-label
     expression: >-
       (!object.spec.?schedulingGates.orValue([]).exists(g, g.name == 'sojourn.dev/latency-budget') &&
@@ -417,8 +456,10 @@ webhooks:
       values: ["sojourn-system","kube-system"]
   failurePolicy: Ignore
   rules:
-  - {apiGroups: [apps], apiVersions: [v1], resources: [deployments, statefulsets], operations: [CREATE, UPDATE], scope: Namespaced}
-  - {apiGroups: [batch], apiVersions: [v1], resources: [jobs], operations: [CREATE, UPDATE], scope: Namespaced}
+  - {apiGroups: [apps], apiVersions: [v1], resources: [deployments, statefulsets, daemonsets], operations: [CREATE, UPDATE], scope: Namespaced}
+  - {apiGroups: [batch], apiVersions: [v1], resources: [jobs, cronjobs], operations: [CREATE, UPDATE], scope: Namespaced}
   matchConditions:
   - name: has-a-labelled-pod-template
-    expression: object.spec.template.?metadata.?labels[?'sojourn.dev/queue-profile'].hasValue()
+    expression: >-
+      ['sojourn.dev/queue-profile', 'sojourn.dev/traffic-profile'].exists(k,
+      object.spec.?template.?metadata.?labels[?k].hasValue() || object.spec.?jobTemplate.?spec.?template.?metadata.?labels[?k].hasValue())

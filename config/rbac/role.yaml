@@ -15,8 +15,23 @@ rules:
 - apiGroups:
   - ""
   resources:
+  - nodes
+  verbs:
+  - list
+  - watch
+- apiGroups:
+  - ""
+  resources:
+  - persistentvolumeclaims
+  - persistentvolumes
+  verbs:
+  - get
+- apiGroups:
+  - ""
+  resources:
   - pods
   verbs:
+  - delete
   - list
   - patch
   - watch
@@ -52,6 +67,15 @@ rules:
   - get
   - update
 - apiGroups:
+  - apps
+  resources:
+  - daemonsets
+  - deployments
+  - replicasets
+  - statefulsets
+  verbs:
+  - get
+- apiGroups:
   - authentication.k8s.io
   resources:
   - tokenreviews
@@ -63,6 +87,12 @@ rules:
   - subjectaccessreviews
   verbs:
   - create
+- apiGroups:
+  - batch
+  resources:
+  - jobs
+  verbs:
+  - get
 - apiGroups:
   - events.k8s.io
   resources:
@@ -84,7 +114,6 @@ rules:
   resources:
   - linkmodels
   - queueprofiles
-  - trafficprofiles
   verbs:
   - get
   - list
@@ -105,6 +134,15 @@ rules:
   verbs:
   - list
   - watch
+- apiGroups:
+  - sojourn.dev
+  resources:
+  - trafficprofiles
+  verbs:
+  - get
+  - list
+  - patch
+  - watch
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: Role
@@ -112,12 +150,6 @@ metadata:
   name: sojourn
   namespace: sojourn-system
 rules:
-- apiGroups:
-  - ""
-  resources:
-  - events
-  verbs:
-  - create
 - apiGroups:
   - ""
   resources:

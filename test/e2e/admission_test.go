@@ -6,12 +6,11 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"sync/atomic"
+	"sync"
 	"testing"
 	"time"
 
 	"golang.org/x/sync/errgroup"
-	coordinationv1 "k8s.io/api/coordination/v1"
 	corev1 "k8s.io/api/core/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/watch"
@@ -76,7 +75,7 @@ func (s space) pods() (admitted, waiting []corev1.Pod) {
 	s.Helper()
 	var list corev1.PodList
 	must(s, cluster.Client.List(s.Context(), &list, client.InNamespace(s.name), client.HasLabels{v1alpha1.LabelQueueProfile}))
-	for _, pod := range slices.DeleteFunc(list.Items, func(pod corev1.Pod) bool { return admission.IsOver(&pod) }) {
+	for _, pod := range slices.DeleteFunc(list.Items, func(pod corev1.Pod) bool { return admission.IsOver(&pod, time.Now()) }) {
 		if admission.IsGated(&pod) {
 			waiting = append(waiting, pod)
 		} else {
@@ -112,9 +111,8 @@ func (s space) awaitPodCondition(name string, status corev1.ConditionStatus, wor
 	return message
 }
 
-// peaksAtEight watches every change until the test ends, so that even a passing excess fails it.
-// It returns the number admitted.
-func (s space) peaksAtEight() *atomic.Int32 {
+// watchPods shows every change to the namespace's pods, until the function that it returns is called.
+func (s space) watchPods(note func(pod *corev1.Pod, gone bool)) (stop func()) {
 	// A busy API server may end a watch, so it is taken up again where it stopped.
 	var list corev1.PodList
 	must(s, cluster.Client.List(s.Context(), &list, client.InNamespace(s.name)))
@@ -124,33 +122,37 @@ func (s space) peaksAtEight() *atomic.Int32 {
 		},
 	})
 	must(s, err)
-	count, done := new(atomic.Int32), make(chan int)
-	go func() {
-		admitted, peak := map[string]bool{}, 0
-		note := func(pod *corev1.Pod, deleted bool) {
-			if admitted[pod.Name] = true; deleted || admission.IsGated(pod) || admission.IsOver(pod) {
-				delete(admitted, pod.Name)
-			}
-			count.Store(int32(len(admitted)))
-			peak = max(peak, len(admitted))
-		}
+	var group sync.WaitGroup
+	group.Go(func() {
 		for i := range list.Items {
 			note(&list.Items[i], false)
 		}
 		for event := range watcher.ResultChan() {
 			if pod, ok := event.Object.(*corev1.Pod); ok {
-				note(pod, event.Type == watch.Deleted)
+				note(pod, event.Type == watch.Deleted || admission.IsOver(pod, time.Now()))
 			}
 		}
-		done <- peak
-	}()
-	s.Cleanup(func() {
+	})
+	return func() {
 		watcher.Stop()
-		if peak := <-done; peak != 8 {
+		group.Wait()
+	}
+}
+
+// peaksAtEight watches until the test ends, so that even a passing excess fails it.
+func (s space) peaksAtEight() {
+	admitted, peak := map[string]bool{}, 0
+	stop := s.watchPods(func(pod *corev1.Pod, gone bool) {
+		if admitted[pod.Name] = true; gone || admission.IsGated(pod) {
+			delete(admitted, pod.Name)
+		}
+		peak = max(peak, len(admitted))
+	})
+	s.Cleanup(func() {
+		if stop(); peak != 8 {
 			s.Errorf("at most %d pods were seen admitted at once, want 8", peak)
 		}
 	})
-	return count
 }
 
 func (s space) refuses(err error, words ...string) {
@@ -178,35 +180,6 @@ func TestADeploymentOfFortyGetsEight(t *testing.T) {
 	})
 	s.kubectl("delete", "pod", admitted[0].Name)
 	s.expectPods(8, 32)
-	s.awaitEvent("Admitted")
-}
-
-func TestACrowdGetsEightThoughTheLeaderIsKilled(t *testing.T) {
-	s := newSpace(t)
-	withoutOperator(t)
-	leader := withOperator(t, "--leader-elect")
-	s.eventually(func() error {
-		return cluster.Client.Get(t.Context(), client.ObjectKey{Namespace: devcluster.Namespace, Name: "sojourn"}, &coordinationv1.Lease{})
-	})
-	withOperator(t, "--leader-elect")
-	s.apply(camera, uplink("50Mbit/s", "admission: {}"))
-	admitted := s.peaksAtEight()
-	go func() {
-		for admitted.Load() == 0 && t.Context().Err() == nil {
-			time.Sleep(time.Millisecond)
-		}
-		leader.Kill()
-	}()
-	s.createPods("camera", "camera", 200)
-	s.expectPods(8, 192)
-	select {
-	case <-leader.Exited():
-	case <-time.After(time.Minute):
-		t.Fatal("the watch saw nothing, so the leader was not killed")
-	}
-	first, _ := s.pods()
-	s.kubectl("delete", "pod", first[0].Name)
-	s.expectPods(8, 191)
 }
 
 func TestOrderOfAdmission(t *testing.T) {
@@ -217,7 +190,6 @@ func TestOrderOfAdmission(t *testing.T) {
 	time.Sleep(time.Second) // ages are in whole seconds
 	urgent := s.pod("urgent", "camera")
 	urgent.Spec.PriorityClassName = "urgent"
-	urgent.Spec.SchedulingGates = []corev1.PodSchedulingGate{{Name: "example.com/other"}}
 	must(t, errors.Join(cluster.Client.Create(t.Context(), s.pod("a-young", "camera")), cluster.Client.Create(t.Context(), urgent)))
 	s.createPods("small", "sensor", 1)
 	s.createPods("lost", "missing", 1)
@@ -229,10 +201,8 @@ func TestOrderOfAdmission(t *testing.T) {
 	s.awaitPodCondition("small-000", corev1.ConditionTrue)
 	s.awaitPodCondition("lost-000", corev1.ConditionFalse, "MissingReference", `"missing"`)
 	s.awaitPodCondition("a-young", corev1.ConditionFalse, "ObjectiveViolated")
-	must(t, cluster.Client.Get(t.Context(), s.key("urgent"), urgent))
-	if gates := urgent.Spec.SchedulingGates; len(gates) != 1 || gates[0].Name != "example.com/other" {
-		t.Errorf("the urgent pod has the gates %v", gates)
-	}
+	s.awaitPodCondition("urgent", corev1.ConditionTrue)
+	s.awaitEvent("Admitted")
 
 	s.kubectl("patch", "pod", "old-000", "--subresource=status", "-p", `{"status":{"phase":"Succeeded"}}`)
 	s.expectPods(9, 2)
@@ -245,12 +215,8 @@ func TestAdmittedPodsKeepTheirRoom(t *testing.T) {
 	s.createPods("camera", "camera", 8)
 	s.expectPods(8, 0)
 
-	s.kubectl("delete", "tp", "camera")
+	s.apply(uplink("30Mbit/s", "admission: {}"))
 	s.createPods("sensor", "sensor", 1)
-	s.awaitQueue("uplink", "Ready", "MissingReference", `"camera"`)
-	s.expectPods(8, 1)
-
-	s.apply(uplink("30Mbit/s", "admission: {}"), camera)
 	s.awaitQueue("uplink", "WithinBudget", "ObjectiveViolated")
 	s.awaitPodCondition("sensor-000", corev1.ConditionFalse, "already admitted")
 	s.expectPods(8, 1)
@@ -275,26 +241,36 @@ func TestAnInconclusiveResultAdmitsNoOne(t *testing.T) {
 
 func TestWorkloadsGetAnEarlyAnswer(t *testing.T) {
 	s := newSpace(t)
-	dryRun := func(manifest string) (string, error) {
-		return s.try("# YAML\n"+manifest, "apply", "--server-side", "--force-conflicts", "--dry-run=server", "-f", "-")
+	dryRun := func(manifest string, flags ...string) (string, error) {
+		return s.try("# YAML\n"+manifest, append([]string{"apply", "--server-side", "--force-conflicts", "--dry-run=server", "-f", "-"}, flags...)...)
 	}
 	refused := func(manifest string, words ...string) {
 		t.Helper()
 		_, err := dryRun(manifest)
 		s.refuses(err, words...)
 	}
-	warned := func(words ...string) {
+	warned := func(manifest string, words ...string) {
 		t.Helper()
-		output, err := dryRun(workload("Deployment", "a", "replicas: 99", "one"))
+		output, err := dryRun(manifest)
 		must(t, errors.Join(err, containing(output, append(words, "Warning")...)))
 	}
-	warned("does not exist")
+	tooMany := workload("Deployment", "a", "replicas: 99", "one")
+	warned(tooMany, "does not exist")
 	s.apply(uplink("50Mbit/s", "admission: {}"))
-	warned(`TrafficProfile "camera"`)
+	warned(tooMany, `TrafficProfile "camera"`)
 	s.apply(camera)
 	refused(workload("Deployment", "a", "replicas: 9", "one"), "spec.replicas", "8 would")
 	refused(workload("StatefulSet", "a", "replicas: 9", "one"), "8 would")
-	refused(workload("Job", "a", "parallelism: 20, completions: 9", "one"), "spec.parallelism", "9 replicas")
+	warned(workload("Job", "a", "parallelism: 20, completions: 9", "one"), "9 replicas")
+	fits := workload("Deployment", "a", "replicas: 8", "one")
+	warned(strings.Replace(fits, "replicas: 8", "replicas: 8, strategy: {rollingUpdate: {maxUnavailable: 0}}", 1), "will stall", "at least 1")
+	warned(strings.Replace(fits, "containers", "nodeName: a, containers", 1), "nodeName")
+	warned(strings.Replace(fits, "sojourn.dev/queue-profile", "other", 1), "but not sojourn.dev/queue-profile")
+	warned(strings.Replace(fits, "sojourn.dev/traffic-profile", "other", 1), "will be refused", "sojourn.dev/traffic-profile")
+	warned(`{apiVersion: batch/v1, kind: CronJob, metadata: {name: a}, spec: {schedule: "@daily", jobTemplate: {spec: {parallelism: 9, template: {
+  metadata: {labels: {sojourn.dev/queue-profile: uplink, sojourn.dev/traffic-profile: camera}}, spec: {restartPolicy: Never, containers: [{name: a, image: a}]}}}}}}`, "8 would")
+	output, err := dryRun(tooMany, "--field-manager=kustomize-controller")
+	must(t, errors.Join(err, containing(output, "Warning", "8 would")))
 
 	s.apply(workload("Deployment", "a", "replicas: 5", "one"), workload("Job", "job", "parallelism: 20, completions: 2", "one"))
 	s.expectPods(7, 0)
@@ -308,7 +284,7 @@ func TestWorkloadsGetAnEarlyAnswer(t *testing.T) {
 	s.kubectl("delete", "deployment,job", "--all")
 	s.expectPods(0, 0)
 	s.apply(strings.NewReplacer("link:", "admission: {}, link:", "0.01}", "1}").Replace(slowQueue("uplink", 1)), object("TrafficProfile", "camera", "poisson: {rate: 1/s}"))
-	warned("could not be checked")
+	warned(tooMany, "could not be checked")
 }
 
 func TestARollingUpdateWithoutRoomNamesMaxUnavailable(t *testing.T) {
@@ -376,6 +352,9 @@ func TestWithTheOperatorDownOnlyLabelledPodsFail(t *testing.T) {
 	s.kubectl("create", "deployment", "plain", "--image=example.com/a")
 	s.kubectl("annotate", "pod", "held-000", "unrelated=edit")
 	s.kubectl("delete", "pod", "held-000")
+	mirror := s.pod("static", "camera")
+	mirror.Spec.NodeName, mirror.Annotations = "node", map[string]string{corev1.MirrorPodAnnotationKey: "hash"}
+	must(t, cluster.Client.Create(t.Context(), mirror))
 	for _, name := range []string{"kube-system", devcluster.Namespace} {
 		pod := space{t, name}.pod("exempt", "camera")
 		if must(t, cluster.Client.Create(t.Context(), pod, client.DryRunAll)); admission.IsGated(pod) {

@@ -108,7 +108,7 @@ func BenchmarkTwoThousandProfiles(b *testing.B) {
 	}
 	var baseline float64
 	b.Run("do-nothing", func(b *testing.B) {
-		baseline = fill(b).timeUntilReady(count, func() { inProcess(b, doNothing) })
+		baseline = fill(b).timeUntilReady(count, func() { inProcess(b, nil, doNothing) })
 		b.ReportMetric(baseline, "s")
 	})
 	b.Run("operator", func(b *testing.B) {

@@ -4,10 +4,15 @@ import (
 	"context"
 	"encoding/base64"
 	"errors"
+	"net/http"
+	"strings"
+	"sync/atomic"
 	"testing"
+	"time"
 
 	corev1 "k8s.io/api/core/v1"
 	"k8s.io/client-go/tools/clientcmd"
+	"k8s.io/client-go/transport"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 	"sigs.k8s.io/controller-runtime/pkg/config"
 	"sigs.k8s.io/controller-runtime/pkg/manager"
@@ -62,11 +67,11 @@ func TestDeletingTheWebhookCertificate(t *testing.T) {
 }
 
 // inProcess runs a manager in the test's own process, as the operator's ServiceAccount, until the test ends.
-func inProcess(t testing.TB, setup func(manager.Manager) error) {
+func inProcess(t testing.TB, wrap transport.WrapperFunc, setup func(manager.Manager) error) {
 	t.Helper()
 	rest, err := clientcmd.BuildConfigFromFlags("", cluster.OperatorKubeconfig())
 	must(t, err)
-	rest.QPS = -1
+	rest.QPS, rest.WrapTransport = -1, wrap
 	mgr, err := manager.New(rest, manager.Options{
 		Scheme: cluster.Client.Scheme(), Cache: controllers.CacheOptions(),
 		Metrics: metricsserver.Options{BindAddress: "0"}, Controller: config.Controller{SkipNameValidation: new(true)},
@@ -82,7 +87,7 @@ func TestAPanickingAnalysisStopsNoOther(t *testing.T) {
 	s := newSpace(t)
 	s.createPods("camera", "camera", 1)
 	withoutOperator(t)
-	inProcess(t, func(mgr manager.Manager) error {
+	inProcess(t, nil, func(mgr manager.Manager) error {
 		return controllers.Setup(t.Context(), mgr, controllers.Options{
 			Lanes: lanes.New(),
 			Predict: func(ctx context.Context, q *resolve.Queue) (*evaluate.Prediction, error) {
@@ -100,4 +105,56 @@ func TestAPanickingAnalysisStopsNoOther(t *testing.T) {
 	s.expectPods(0, 1)
 	s.apply(simpleQueue("uplink", "100/s"))
 	s.awaitQueue("uplink", "Ready", "Analyzed")
+}
+
+type roundTripper func(*http.Request) (*http.Response, error)
+
+func (f roundTripper) RoundTrip(request *http.Request) (*http.Response, error) { return f(request) }
+
+func TestSlowListsAndLostAnswersNeitherStopNorOverfillALink(t *testing.T) {
+	s := newSpace(t)
+	s.peaksAtEight()
+	s.createPods("camera", "camera", 12)
+	withoutOperator(t)
+	var lists, lifts atomic.Int32
+	inProcess(t, func(next http.RoundTripper) http.RoundTripper {
+		return roundTripper(func(request *http.Request) (*http.Response, error) {
+			if strings.HasSuffix(request.URL.Path, "/pods") {
+				lists.Add(1)
+				time.Sleep(4100 * time.Millisecond)
+			}
+			if request.Method != http.MethodPatch || !strings.Contains(request.URL.Path, s.name+"/pods/") || strings.HasSuffix(request.URL.Path, "/status") {
+				return next.RoundTrip(request)
+			}
+			// Some releases never arrive, and some are made but never answered.
+			switch lifts.Add(1) {
+			case 1, 2:
+			case 3, 4:
+				if response, err := next.RoundTrip(request); err == nil {
+					response.Body.Close()
+				}
+			default:
+				return next.RoundTrip(request)
+			}
+			return nil, errors.New("lost")
+		})
+	}, func(mgr manager.Manager) error {
+		return controllers.Setup(t.Context(), mgr, controllers.Options{Lanes: lanes.New(), Predict: evaluate.Predict})
+	})
+	s.apply(camera, uplink("50Mbit/s", "admission: {}"))
+	if s.expectPods(8, 4); lists.Load() != 1 {
+		t.Errorf("the pods were listed %d times", lists.Load())
+	}
+}
+
+func TestAStatusTimeThatGoCannotReadStopsNoOne(t *testing.T) {
+	s := newSpace(t)
+	s.apply(simpleQueue("bad", "100/s"))
+	s.kubectl("wait", "--for=jsonpath={.status.inputDigest}", "qp/bad")
+	withoutOperator(t)
+	s.kubectl("patch", "qp", "bad", "--subresource=status", "--type=json", "-p", `[{"op":"replace","path":"/status/conditions/0/lastTransitionTime","value":"2026-01-01t00:00:00z"}]`)
+	withOperator(t)
+	s.apply(simpleQueue("good", "100/s"))
+	s.awaitQueue("good", "Ready", "Analyzed")
+	s.awaitQueue("bad", "Ready", "Analyzed")
 }

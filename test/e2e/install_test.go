@@ -2,13 +2,16 @@ package e2e
 
 import (
 	"errors"
+	"path/filepath"
 	"strings"
 	"testing"
 
 	appsv1 "k8s.io/api/apps/v1"
+	batchv1 "k8s.io/api/batch/v1"
 	corev1 "k8s.io/api/core/v1"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
+	"github.com/sojourn-operator/sojourn/api/v1alpha1"
 	"github.com/sojourn-operator/sojourn/internal/operator/certs"
 	"github.com/sojourn-operator/sojourn/test/devcluster"
 )
@@ -77,7 +80,21 @@ func TestInstallUpgradeAndUninstall(t *testing.T) {
 		return expectGone(cluster.Client.Get(t.Context(), system.key(certs.SecretName), &corev1.Secret{}))
 	})
 	works(5)
-	run("", helm, "uninstall", "sojourn", "--namespace", system.name)
+	isHeld := func(want bool) {
+		t.Helper()
+		if held := strings.Contains(s.kubectl("get", "tp", "camera", "-o", "json"), v1alpha1.FinalizerInUse); held != want {
+			t.Errorf("the profile has its finalizer: %v", held)
+		}
+	}
+	isHeld(true)
+	uninstalled := make(chan error)
+	go func() {
+		_, err := cluster.Run(t.Context(), "", helm, "uninstall", "sojourn", "--namespace", system.name)
+		uninstalled <- err
+	}()
+	system.runJob("sojourn-cleanup")
+	must(t, <-uninstalled)
+	isHeld(false)
 	isGone()
 	s.eventually(func() error {
 		return expectGone(cluster.Client.Get(t.Context(), system.key(certs.SecretName), &corev1.Secret{}))
@@ -89,12 +106,30 @@ func TestInstallUpgradeAndUninstall(t *testing.T) {
 	_, err = cluster.Kubectl(t.Context(), run("", kustomize, "build", "config/operator"), "delete", "--wait=false", "-f", "-")
 	must(t, err)
 	isGone()
-	// The way out for a pod that is left waiting.
-	s.kubectl("patch", "pod", "camera-008", "-p", `{"spec":{"schedulingGates":[{"$patch":"delete","name":"sojourn.dev/latency-budget"}]}}`)
+	isHeld(true)
+	run("", binary, "cleanup", "--pods")
+	isHeld(false)
 	s.expectPods(9, 0)
 
 	must(t, containing(run("", helm, "template", "config/chart", "--set", "webhooks.certManager=true,monitoring.serviceMonitor=true,monitoring.prometheusRule=true"),
 		"--rotate-certs=false", "kind: Certificate", "inject-ca-from", "kind: ServiceMonitor", "SojournPodsWaiting"))
+}
+
+// runJob runs the command of a Job's pod here, as its ServiceAccount, and reports the pod as done.
+func (s space) runJob(name string) {
+	s.Helper()
+	var pods corev1.PodList
+	s.eventually(func() error {
+		if err := cluster.Client.List(s.Context(), &pods, client.InNamespace(s.name), client.MatchingLabels{batchv1.JobNameLabel: name}); err != nil || len(pods.Items) == 0 {
+			return errors.Join(err, errors.New("the Job has no pod"))
+		}
+		return nil
+	})
+	pod, kubeconfig := pods.Items[0], filepath.Join(s.TempDir(), "kubeconfig")
+	must(s, cluster.WriteKubeconfig(s.Context(), pod.Spec.ServiceAccountName, kubeconfig))
+	_, err := cluster.Run(s.Context(), "", binary, append(pod.Spec.Containers[0].Args, "--kubeconfig", kubeconfig)...)
+	must(s, err)
+	s.kubectl("patch", "pod", pod.Name, "--subresource=status", "-p", `{"status":{"phase":"Succeeded"}}`)
 }
 
 func expectGone(err error) error {

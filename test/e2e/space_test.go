@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -123,7 +124,7 @@ func (s space) awaitEvent(reason string, words ...string) {
 		var events corev1.EventList
 		err := cluster.Client.List(s.Context(), &events, client.InNamespace(s.name), client.MatchingFields{"reason": reason})
 		if !slices.ContainsFunc(events.Items, func(e corev1.Event) bool { return containing(e.Message, words...) == nil }) {
-			return fmt.Errorf("no %s event has %q among %d: %w", reason, words, len(events.Items), err)
+			return errors.Join(err, fmt.Errorf("no %s event has %q among %d", reason, words, len(events.Items)))
 		}
 		return nil
 	})

@@ -203,7 +203,7 @@ func (s space) expectSameVerdict(stored client.Object) {
 }
 
 // withOwnCluster makes the test's cluster a new one, with nothing installed.
-func withOwnCluster(t *testing.T) {
+func withOwnCluster(t testing.TB) {
 	t.Helper()
 	usual := cluster
 	own, err := devcluster.Start(t.Context())

@@ -57,7 +57,6 @@ spec:
       type: integer
     - jsonPath: .status.admission.waitingPods
       name: Waiting
-      priority: 1
       type: integer
     - jsonPath: .metadata.creationTimestamp
       name: Age
@@ -147,7 +146,72 @@ spec:
                         type: object
                     type: object
                     x-kubernetes-map-type: atomic
+                  nodeSelector:
+                    description: 'nodeSelector selects the nodes that have such a
+                      link. Absent: all that have topologyKey.'
+                    properties:
+                      matchExpressions:
+                        description: matchExpressions is a list of label selector
+                          requirements. The requirements are ANDed.
+                        items:
+                          description: |-
+                            A label selector requirement is a selector that contains values, a key, and an operator that
+                            relates the key and values.
+                          properties:
+                            key:
+                              description: key is the label key that the selector
+                                applies to.
+                              type: string
+                            operator:
+                              description: |-
+                                operator represents a key's relationship to a set of values.
+                                Valid operators are In, NotIn, Exists and DoesNotExist.
+                              type: string
+                            values:
+                              description: |-
+                                values is an array of string values. If the operator is In or NotIn,
+                                the values array must be non-empty. If the operator is Exists or DoesNotExist,
+                                the values array must be empty. This array is replaced during a strategic
+                                merge patch.
+                              items:
+                                type: string
+                              type: array
+                              x-kubernetes-list-type: atomic
+                          required:
+                          - key
+                          - operator
+                          type: object
+                        type: array
+                        x-kubernetes-list-type: atomic
+                      matchLabels:
+                        additionalProperties:
+                          type: string
+                        description: |-
+                          matchLabels is a map of {key,value} pairs. A single {key,value} in the matchLabels
+                          map is equivalent to an element of matchExpressions, whose key field is "key", the
+                          operator is "In", and the values array contains only "value". The requirements are ANDed.
+                        type: object
+                    type: object
+                    x-kubernetes-map-type: atomic
+                  oversized:
+                    description: |-
+                      oversized is Refuse or Warn, for the edit of a workload whose replicas do not fit. Absent: kubectl is
+                      refused, and any other client is warned, as the rest of its commit may make room. A Job is never refused.
+                    enum:
+                    - Refuse
+                    - Warn
+                    type: string
+                  topologyKey:
+                    description: |-
+                      topologyKey is a node label, such as kubernetes.io/hostname. Each of its values has its own copy of
+                      the link, of the flows and of the budget, and a pod is released only to those that have room.
+                    maxLength: 317
+                    minLength: 1
+                    type: string
                 type: object
+                x-kubernetes-validations:
+                - message: 'nodeSelector needs topologyKey: set that, or remove nodeSelector'
+                  rule: '!has(self.nodeSelector) || has(self.topologyKey)'
               correlatedFlows:
                 description: correlatedFlows makes throughput bounds hold without
                   assuming that the flows are independent.
@@ -905,17 +969,78 @@ spec:
                 description: admission counts the pods that joined.
                 properties:
                   admittedPods:
-                    description: admittedPods is the number of pods that are released
-                      and have not finished.
+                    description: admittedPods is the number of pods that are released,
+                      and have neither finished nor passed their grace period.
                     format: int32
                     type: integer
+                  domains:
+                    description: domains are the most strained values of topologyKey,
+                      from the worst, whose figures the status has.
+                    items:
+                      description: DomainStatus sums up one copy of a link.
+                      properties:
+                        admittedPods:
+                          description: admittedPods counts those on its nodes, and
+                            those that are released to it and not yet bound.
+                          format: int32
+                          type: integer
+                        name:
+                          description: name is the value of topologyKey.
+                          maxLength: 63
+                          type: string
+                        utilization:
+                          description: utilization is the offered work over the link's
+                            mean rate.
+                          type: number
+                        withinBudget:
+                          description: withinBudget says whether every objective is
+                            met there.
+                          type: boolean
+                        worstObjective:
+                          description: worstObjective is the one nearest to its limit,
+                            or furthest past it.
+                          properties:
+                            display:
+                              description: display is predicted as text, after "<="
+                                if it is only an upper bound.
+                              maxLength: 32
+                              type: string
+                            limit:
+                              description: limit is the objective's limit.
+                              type: number
+                            name:
+                              description: name is the objective's name.
+                              maxLength: 63
+                              type: string
+                            predicted:
+                              description: 'predicted is the value that is held to
+                                the limit: the peak under over: Peak.'
+                              type: number
+                          required:
+                          - limit
+                          - name
+                          type: object
+                          x-kubernetes-map-type: atomic
+                      required:
+                      - admittedPods
+                      - name
+                      - withinBudget
+                      type: object
+                    maxItems: 10
+                    type: array
+                    x-kubernetes-list-type: atomic
                   room:
-                    description: room says how many more pods would fit, for each
-                      TrafficProfile that a pod names.
+                    description: |-
+                      room says how many more pods would fit, for each TrafficProfile that a pod names. With topologyKey,
+                      that is in the worst domain.
                     items:
                       description: Room is how many more pods of one TrafficProfile
                         would fit, if no others came.
                       properties:
+                        atLeast:
+                          description: atLeast means that the search ran past its
+                            work budget, so that more may fit.
+                          type: boolean
                         pods:
                           description: pods is the number of further pods that fit.
                           format: int32
@@ -934,10 +1059,477 @@ spec:
                     x-kubernetes-list-map-keys:
                     - trafficProfile
                     x-kubernetes-list-type: map
+                  standIns:
+                    description: |-
+                      standIns are TrafficProfiles that are now missing or cannot be used, as they last could be. Their
+                      admitted pods count by these, and their new pods wait.
+                    items:
+                      description: StandIn is a TrafficProfile as it was when it could
+                        last be used.
+                      properties:
+                        name:
+                          description: name is the profile's.
+                          maxLength: 63
+                          type: string
+                        namespace:
+                          description: namespace is the profile's.
+                          maxLength: 63
+                          type: string
+                        observed:
+                          description: observed is its last measurement.
+                          properties:
+                            packetsPerSecond:
+                              description: packetsPerSecond is the value measured.
+                              minimum: 0
+                              type: number
+                            query:
+                              description: query is the query that gave the value.
+                                A value from another query than the spec's is not
+                                used.
+                              maxLength: 4096
+                              type: string
+                          required:
+                          - packetsPerSecond
+                          - query
+                          type: object
+                        spec:
+                          description: spec is as it was.
+                          properties:
+                            batch:
+                              description: batch makes each arrival several packets
+                                at once, such as a video frame. Rates still count
+                                packets.
+                              properties:
+                                mean:
+                                  description: mean is that of a geometric number
+                                    of packets, at least 1. Batches come at the rate
+                                    over this mean.
+                                  maximum: 100000
+                                  minimum: 1
+                                  type: number
+                                pattern:
+                                  description: |-
+                                    pattern is the packets of each of a periodic source's arrivals in turn, such as [70, 10, 10] for a key
+                                    frame and two small ones. Each source starts at a uniformly random place in it.
+                                  items:
+                                    format: int32
+                                    maximum: 100000
+                                    minimum: 0
+                                    type: integer
+                                  maxItems: 1024
+                                  minItems: 1
+                                  type: array
+                                  x-kubernetes-list-type: atomic
+                              type: object
+                              x-kubernetes-validations:
+                              - message: set exactly one of mean and pattern
+                                rule: has(self.mean) != has(self.pattern)
+                            markov:
+                              description: markov sends Poisson traffic at a rate
+                                that jumps between states.
+                              properties:
+                                initialState:
+                                  description: 'initialState names the state at time
+                                    0. Absent: the stationary law.'
+                                  maxLength: 63
+                                  minLength: 1
+                                  type: string
+                                states:
+                                  description: states are the rates that the process
+                                    moves between.
+                                  items:
+                                    description: MarkovState is one state of a Markov
+                                      process.
+                                    properties:
+                                      meanDuration:
+                                        description: meanDuration is the mean length
+                                          of one stay.
+                                        maxLength: 40
+                                        pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
+                                        type: string
+                                      name:
+                                        description: name identifies the state in
+                                          next and initialState.
+                                        maxLength: 63
+                                        minLength: 1
+                                        type: string
+                                      next:
+                                        description: 'next lists the states that can
+                                          follow. Absent: every other state, equally
+                                          likely.'
+                                        items:
+                                          description: Transition is one state that
+                                            can follow another.
+                                          properties:
+                                            state:
+                                              description: state is the name of the
+                                                state that follows. Naming the same
+                                                state starts another stay in it.
+                                              maxLength: 63
+                                              minLength: 1
+                                              type: string
+                                            weight:
+                                              description: 'weight is the relative
+                                                chance of this state; weights are
+                                                normalised. Absent: 1.'
+                                              maximum: 1000000000000000
+                                              minimum: 0
+                                              type: number
+                                          required:
+                                          - state
+                                          type: object
+                                        maxItems: 64
+                                        type: array
+                                        x-kubernetes-list-map-keys:
+                                        - state
+                                        x-kubernetes-list-type: map
+                                      rate:
+                                        description: rate holds in this state. It
+                                          may be zero.
+                                        maxLength: 40
+                                        pattern: ^([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})?
+                                          ?([kKMGT]? ?(/s|/min|/h|pps|bit/s|bps|b/s|bit|B/s)|[mgt]bit(/s)?)$
+                                        type: string
+                                    required:
+                                    - meanDuration
+                                    - name
+                                    - rate
+                                    type: object
+                                  maxItems: 64
+                                  minItems: 1
+                                  type: array
+                                  x-kubernetes-list-map-keys:
+                                  - name
+                                  x-kubernetes-list-type: map
+                              required:
+                              - states
+                              type: object
+                            observed:
+                              description: observed scales every rate so that one
+                                source's mean is the value of a PromQL query.
+                              properties:
+                                allowLower:
+                                  description: allowLower lets the measurement take
+                                    the rate below the declared mean.
+                                  type: boolean
+                                interval:
+                                  description: 'interval is the time between queries,
+                                    at least 1s. Absent: 1m.'
+                                  maxLength: 40
+                                  pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
+                                  type: string
+                                query:
+                                  description: |-
+                                    query is PromQL that gives one series: one source's mean rate, in packets a second.
+                                    It is sent to the server named by the operator's flags.
+                                  maxLength: 4096
+                                  minLength: 1
+                                  type: string
+                              required:
+                              - query
+                              type: object
+                            onOff:
+                              description: onOff sends evenly spaced packets while
+                                on, and nothing while off.
+                              properties:
+                                meanOff:
+                                  description: meanOff is the mean length of an off
+                                    period.
+                                  maxLength: 40
+                                  pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
+                                  type: string
+                                meanOn:
+                                  description: meanOn is the mean length of an on
+                                    period.
+                                  maxLength: 40
+                                  pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
+                                  type: string
+                                offTailIndex:
+                                  description: 'offTailIndex makes off periods Pareto
+                                    with this index, between 1 and 2. Absent: exponential.'
+                                  exclusiveMaximum: true
+                                  exclusiveMinimum: true
+                                  maximum: 2
+                                  minimum: 1
+                                  type: number
+                                onTailIndex:
+                                  description: 'onTailIndex makes on periods Pareto
+                                    with this index, between 1 and 2. Absent: exponential.'
+                                  exclusiveMaximum: true
+                                  exclusiveMinimum: true
+                                  maximum: 2
+                                  minimum: 1
+                                  type: number
+                                peakRate:
+                                  description: peakRate is the rate while on.
+                                  maxLength: 40
+                                  pattern: ^([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})?
+                                    ?([kKMGT]? ?(/s|/min|/h|pps|bit/s|bps|b/s|bit|B/s)|[mgt]bit(/s)?)$
+                                  type: string
+                              required:
+                              - meanOff
+                              - meanOn
+                              - peakRate
+                              type: object
+                            periodic:
+                              description: periodic sends one packet, or one batch,
+                                a period. Each source has its own uniformly random
+                                phase.
+                              properties:
+                                period:
+                                  description: period is the time between packets,
+                                    or between batches.
+                                  maxLength: 40
+                                  pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
+                                  type: string
+                              required:
+                              - period
+                              type: object
+                            poisson:
+                              description: poisson sends with no memory, at a constant
+                                rate.
+                              properties:
+                                rate:
+                                  description: rate is the mean rate, such as 500/s
+                                    or 80Mbit/s.
+                                  maxLength: 40
+                                  pattern: ^([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})?
+                                    ?([kKMGT]? ?(/s|/min|/h|pps|bit/s|bps|b/s|bit|B/s)|[mgt]bit(/s)?)$
+                                  type: string
+                                  x-kubernetes-validations:
+                                  - message: 'give the rate a unit that cannot be
+                                      misread: 100Mbit/s (bits), 100MB/s (bytes) or
+                                      100/s (packets or work)'
+                                    rule: '!self.matches(''^[0-9.]+ ?([kKmMgGT]?|[mgt]bps)$'')'
+                              required:
+                              - rate
+                              type: object
+                            recorded:
+                              description: |-
+                                recorded sends a trace's own packets in a loop, each source from a uniformly random place.
+                                sojourn fit writes it.
+                              properties:
+                                duration:
+                                  description: duration is the time of one pass. A
+                                    shorter one sends the same packets faster.
+                                  maxLength: 40
+                                  pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
+                                  type: string
+                                packets:
+                                  description: packets holds their gaps and sizes,
+                                    compressed. Keep it as sojourn fit wrote it.
+                                  maxLength: 65536
+                                  minLength: 1
+                                  type: string
+                                unit:
+                                  description: 'unit is Bytes, for a link whose rate
+                                    is in bits, or Work, for one whose rate is in
+                                    counts. Absent: Bytes.'
+                                  enum:
+                                  - Bytes
+                                  - Work
+                                  type: string
+                              required:
+                              - duration
+                              - packets
+                              type: object
+                            schedule:
+                              description: schedule sends Poisson traffic at a rate
+                                that steps through time.
+                              properties:
+                                repeat:
+                                  description: repeat starts the steps again after
+                                    the last. Otherwise the last rate holds.
+                                  type: boolean
+                                steps:
+                                  description: steps follow each other from time 0.
+                                  items:
+                                    description: Step is one stretch of a schedule.
+                                    properties:
+                                      duration:
+                                        description: |-
+                                          duration is the step's length, or its mean length if stages is set. It is required,
+                                          except in a link schedule with syncWith, where it must be absent.
+                                        maxLength: 40
+                                        pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
+                                        type: string
+                                      rate:
+                                        description: rate holds during the step. It
+                                          may be zero.
+                                        maxLength: 40
+                                        pattern: ^([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})?
+                                          ?([kKMGT]? ?(/s|/min|/h|pps|bit/s|bps|b/s|bit|B/s)|[mgt]bit(/s)?)$
+                                        type: string
+                                      stages:
+                                        description: 'stages makes the length random:
+                                          Erlang with this many stages (1 is exponential).'
+                                        format: int32
+                                        maximum: 1000
+                                        minimum: 1
+                                        type: integer
+                                    required:
+                                    - rate
+                                    type: object
+                                  maxItems: 10000
+                                  minItems: 1
+                                  type: array
+                                  x-kubernetes-list-type: atomic
+                              required:
+                              - steps
+                              type: object
+                            size:
+                              description: |-
+                                size is the distribution of packet sizes. A link whose rate is in bits needs it, in Bytes.
+                                Absent: exponential work of mean 1.
+                              properties:
+                                components:
+                                  description: components are the parts of a mixture.
+                                  items:
+                                    description: SizeComponent is one part of a mixture
+                                      of sizes.
+                                    properties:
+                                      mean:
+                                        description: mean is the exact size (Empirical)
+                                          or the mean size (Hyperexponential).
+                                        exclusiveMinimum: true
+                                        maximum: 1000000000000000
+                                        minimum: 0
+                                        type: number
+                                      weight:
+                                        description: weight is the relative share
+                                          of packets; weights are normalised.
+                                        maximum: 1000000000000000
+                                        minimum: 0
+                                        type: number
+                                    required:
+                                    - mean
+                                    - weight
+                                    type: object
+                                  maxItems: 256
+                                  minItems: 1
+                                  type: array
+                                  x-kubernetes-list-type: atomic
+                                distribution:
+                                  description: |-
+                                    distribution is Fixed or Exponential (with mean), Erlang (mean and stages),
+                                    Hyperexponential (components, each exponential) or Empirical (components, each one exact size).
+                                  enum:
+                                  - Fixed
+                                  - Exponential
+                                  - Erlang
+                                  - Hyperexponential
+                                  - Empirical
+                                  type: string
+                                mean:
+                                  description: mean is the mean size.
+                                  exclusiveMinimum: true
+                                  maximum: 1000000000000000
+                                  minimum: 0
+                                  type: number
+                                stages:
+                                  description: stages is the number of Erlang stages;
+                                    more stages vary less.
+                                  format: int32
+                                  maximum: 1000
+                                  minimum: 1
+                                  type: integer
+                                unit:
+                                  description: 'unit is Bytes, for a link whose rate
+                                    is in bits, or Work, for one whose rate is in
+                                    counts. Absent: Bytes.'
+                                  enum:
+                                  - Bytes
+                                  - Work
+                                  type: string
+                              required:
+                              - distribution
+                              type: object
+                              x-kubernetes-validations:
+                              - message: Fixed, Exponential and Erlang take mean;
+                                  Hyperexponential and Empirical take components instead
+                                rule: 'self.distribution in [''Hyperexponential'',
+                                  ''Empirical''] ? has(self.components) && !has(self.mean)
+                                  : has(self.mean) && !has(self.components)'
+                              - message: set stages for an Erlang distribution, and
+                                  for no other
+                                rule: has(self.stages) == (self.distribution == 'Erlang')
+                          type: object
+                          x-kubernetes-validations:
+                          - message: set exactly one of poisson, periodic, schedule,
+                              markov, onOff and recorded
+                            rule: (has(self.poisson)?1:0) + (has(self.periodic)?1:0)
+                              + (has(self.schedule)?1:0) + (has(self.markov)?1:0)
+                              + (has(self.onOff)?1:0) + (has(self.recorded)?1:0) ==
+                              1
+                          - message: 'batch.pattern needs periodic: set that, or give
+                              batch.mean'
+                            rule: '!has(self.batch) || !has(self.batch.pattern) ||
+                              has(self.periodic)'
+                          - message: 'recorded holds its own packets: remove size
+                              and batch'
+                            rule: '!has(self.recorded) || !has(self.size) && !has(self.batch)'
+                      required:
+                      - name
+                      - namespace
+                      - spec
+                      type: object
+                    maxItems: 8
+                    type: array
+                    x-kubernetes-list-type: atomic
+                  unscheduled:
+                    description: unscheduled names the first of them, as NAMESPACE/NAME
+                      if they are in another namespace.
+                    items:
+                      maxLength: 320
+                      type: string
+                    maxItems: 10
+                    type: array
+                    x-kubernetes-list-type: atomic
+                  unscheduledPods:
+                    description: unscheduledPods is the number of admitted pods that
+                      hold room, and have not got a node.
+                    format: int32
+                    type: integer
                   waitingPods:
                     description: waitingPods is the number of pods behind the gate.
                     format: int32
                     type: integer
+                  workloads:
+                    description: workloads is the room that each one holds, and that
+                      its replacements take ahead of any other pod.
+                    items:
+                      description: WorkloadRoom is the room that one workload holds
+                        for pods of one TrafficProfile.
+                      properties:
+                        kind:
+                          description: kind is the workload's, such as Deployment.
+                          type: string
+                        name:
+                          description: name is the workload's.
+                          type: string
+                        namespace:
+                          description: namespace is the workload's.
+                          maxLength: 63
+                          type: string
+                        pods:
+                          description: pods counts those that are admitted, and those
+                            that are gone and about to be replaced.
+                          format: int32
+                          type: integer
+                        trafficProfile:
+                          description: trafficProfile is the one that its pods name.
+                          maxLength: 63
+                          type: string
+                      required:
+                      - kind
+                      - name
+                      - namespace
+                      - pods
+                      - trafficProfile
+                      type: object
+                    maxItems: 1024
+                    type: array
+                    x-kubernetes-list-type: atomic
                 required:
                 - admittedPods
                 - waitingPods

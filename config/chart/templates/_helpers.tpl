@@ -37,3 +37,24 @@ namespaceSelector:
     operator: NotIn
     values: {{ concat (list $root.Release.Namespace "kube-system") $root.Values.webhooks.excludedNamespaces | uniq | toJson }}
 {{- end }}
+
+{{/* What the pods of the operator and of the clean-up share. */}}
+{{- define "sojourn.pod" -}}
+securityContext:
+  runAsNonRoot: true
+  seccompProfile: {type: RuntimeDefault}
+{{- range $field := list "imagePullSecrets" "nodeSelector" "tolerations" "priorityClassName" }}
+{{- with get $.Values $field }}
+{{ $field }}: {{ toJson . }}
+{{- end }}
+{{- end }}
+{{- end }}
+
+{{- define "sojourn.container" -}}
+image: {{ printf "%s:%s" .Values.image.repository (default .Chart.AppVersion .Values.image.tag | toString) | quote }}
+imagePullPolicy: {{ .Values.image.pullPolicy }}
+securityContext:
+  allowPrivilegeEscalation: false
+  readOnlyRootFilesystem: true
+  capabilities: {drop: [ALL]}
+{{- end }}

@@ -13,14 +13,7 @@ spec:
         {{- include "sojourn.labels" . | nindent 8 }}
     spec:
       serviceAccountName: sojourn
-      securityContext:
-        runAsNonRoot: true
-        seccompProfile: {type: RuntimeDefault}
-      {{- range $field := list "imagePullSecrets" "nodeSelector" "tolerations" "priorityClassName" }}
-      {{- with get $.Values $field }}
-      {{ $field }}: {{ toJson . }}
-      {{- end }}
-      {{- end }}
+      {{- include "sojourn.pod" . | nindent 6 }}
       topologySpreadConstraints:
       - maxSkew: 1
         topologyKey: kubernetes.io/hostname
@@ -30,8 +23,7 @@ spec:
             {{- include "sojourn.labels" . | nindent 12 }}
       containers:
       - name: manager
-        image: {{ printf "%s:%s" .Values.image.repository (default .Chart.AppVersion .Values.image.tag | toString) | quote }}
-        imagePullPolicy: {{ .Values.image.pullPolicy }}
+        {{- include "sojourn.container" . | nindent 8 }}
         args:
         - manager
         - --leader-elect
@@ -79,10 +71,6 @@ spec:
             sleep: {seconds: 5}
         resources:
           {{- toYaml .Values.resources | nindent 10 }}
-        securityContext:
-          allowPrivilegeEscalation: false
-          readOnlyRootFilesystem: true
-          capabilities: {drop: [ALL]}
         volumeMounts:
         - {name: tmp, mountPath: /tmp}
         {{- if .Values.prometheus.secretName }}

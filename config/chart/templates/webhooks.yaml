@@ -23,6 +23,9 @@ webhooks:
     - {key: sojourn.dev/queue-profile, operator: Exists}
   rules:
   - {apiGroups: [""], apiVersions: [v1], resources: [pods], operations: [CREATE], scope: Namespaced}
+  matchConditions:
+  - name: is-no-mirror-of-a-static-pod
+    expression: oldObject != null || !object.metadata.?annotations[?'kubernetes.io/config.mirror'].hasValue()
 ---
 apiVersion: admissionregistration.k8s.io/v1
 kind: ValidatingWebhookConfiguration
@@ -37,8 +40,12 @@ webhooks:
     - {key: sojourn.dev/queue-profile, operator: Exists}
   rules:
   - {apiGroups: [""], apiVersions: [v1], resources: [pods, pods/status], operations: [CREATE, UPDATE], scope: Namespaced}
-  # Other writes to a labelled pod, such as the kubelet's, never wait for the operator.
+  # Other writes to a labelled pod, such as the kubelet's and the operator's own, never wait for the webhook.
   matchConditions:
+  - name: is-no-mirror-of-a-static-pod
+    expression: oldObject != null || !object.metadata.?annotations[?'kubernetes.io/config.mirror'].hasValue()
+  - name: is-not-the-operator
+    expression: request.userInfo.username != 'system:serviceaccount:{{ .Release.Namespace }}:sojourn'
   - name: skips-or-lifts-the-gate-or-changes-a-label
     expression: >-
       (!object.spec.?schedulingGates.orValue([]).exists(g, g.name == 'sojourn.dev/latency-budget') &&
@@ -50,11 +57,13 @@ webhooks:
   {{- include "sojourn.webhook" (list . "/check-workload") | nindent 2 }}
   failurePolicy: Ignore
   rules:
-  - {apiGroups: [apps], apiVersions: [v1], resources: [deployments, statefulsets], operations: [CREATE, UPDATE], scope: Namespaced}
-  - {apiGroups: [batch], apiVersions: [v1], resources: [jobs], operations: [CREATE, UPDATE], scope: Namespaced}
+  - {apiGroups: [apps], apiVersions: [v1], resources: [deployments, statefulsets, daemonsets], operations: [CREATE, UPDATE], scope: Namespaced}
+  - {apiGroups: [batch], apiVersions: [v1], resources: [jobs, cronjobs], operations: [CREATE, UPDATE], scope: Namespaced}
   matchConditions:
   - name: has-a-labelled-pod-template
-    expression: object.spec.template.?metadata.?labels[?'sojourn.dev/queue-profile'].hasValue()
+    expression: >-
+      ['sojourn.dev/queue-profile', 'sojourn.dev/traffic-profile'].exists(k,
+      object.spec.?template.?metadata.?labels[?k].hasValue() || object.spec.?jobTemplate.?spec.?template.?metadata.?labels[?k].hasValue())
 {{- if .Values.webhooks.certManager }}
 ---
 apiVersion: cert-manager.io/v1

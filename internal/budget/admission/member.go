@@ -5,18 +5,12 @@ package admission
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
-	appsv1 "k8s.io/api/apps/v1"
-	batchv1 "k8s.io/api/batch/v1"
-	corev1 "k8s.io/api/core/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/labels"
-	"k8s.io/apimachinery/pkg/runtime"
 	"k8s.io/apimachinery/pkg/types"
 	"k8s.io/apimachinery/pkg/util/validation"
-	"k8s.io/utils/ptr"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
 )
@@ -72,53 +66,4 @@ func Refusal(profile *v1alpha1.QueueProfile, m Member) string {
 // IsWarnOnly reports whether a profile admits pods that do not fit.
 func IsWarnOnly(profile *v1alpha1.QueueProfile) bool {
 	return profile != nil && profile.Spec.Admission != nil && profile.Spec.Admission.Mode == v1alpha1.AdmissionWarn
-}
-
-// IsGated reports whether a pod is behind Sojourn's gate.
-func IsGated(pod *corev1.Pod) bool {
-	return slices.Contains(pod.Spec.SchedulingGates, corev1.PodSchedulingGate{Name: v1alpha1.SchedulingGate})
-}
-
-// IsOver reports whether a pod will send no more. One that is being deleted from a node still does.
-func IsOver(pod *corev1.Pod) bool {
-	return pod.Status.Phase == corev1.PodSucceeded || pod.Status.Phase == corev1.PodFailed || pod.DeletionTimestamp != nil && pod.Spec.NodeName == ""
-}
-
-// Demand is the pods that a workload wants at once.
-type Demand struct {
-	Labels   map[string]string
-	Replicas int
-	// Field is where the number is set, and Selector finds the workload's own pods.
-	Field    string
-	Selector *metav1.LabelSelector
-}
-
-// DemandOf returns a workload's demand. It is false for a kind whose number of pods is not in its spec.
-func DemandOf(workload runtime.Object) (Demand, bool) {
-	replicated := func(template corev1.PodTemplateSpec, replicas *int32, selector *metav1.LabelSelector) (Demand, bool) {
-		return Demand{Labels: template.Labels, Replicas: int(ptr.Deref(replicas, 1)), Field: "spec.replicas", Selector: selector}, true
-	}
-	switch w := workload.(type) {
-	case *corev1.Pod:
-		return Demand{Labels: w.Labels, Replicas: 1, Field: "metadata.labels"}, true
-	case *appsv1.Deployment:
-		return replicated(w.Spec.Template, w.Spec.Replicas, w.Spec.Selector)
-	case *appsv1.StatefulSet:
-		return replicated(w.Spec.Template, w.Spec.Replicas, w.Spec.Selector)
-	case *appsv1.ReplicaSet:
-		return replicated(w.Spec.Template, w.Spec.Replicas, w.Spec.Selector)
-	case *batchv1.Job:
-		return jobDemand(&w.Spec, "spec.parallelism"), true
-	case *batchv1.CronJob:
-		return jobDemand(&w.Spec.JobTemplate.Spec, "spec.jobTemplate.spec.parallelism"), true
-	}
-	return Demand{}, false
-}
-
-func jobDemand(spec *batchv1.JobSpec, field string) Demand {
-	pods := ptr.Deref(spec.Parallelism, 1)
-	if ptr.Deref(spec.Suspend, false) {
-		pods = 0
-	}
-	return Demand{Labels: spec.Template.Labels, Replicas: int(min(pods, ptr.Deref(spec.Completions, pods))), Field: field, Selector: spec.Selector}
 }

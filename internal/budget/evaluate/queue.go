@@ -105,6 +105,14 @@ func (p *Prediction) strain(i int) float64 {
 	return strain
 }
 
+// Strain returns that of the worst objective, which is above zero if it is not met.
+func (p *Prediction) Strain() float64 {
+	if i := p.worst(); i >= 0 {
+		return p.strain(i)
+	}
+	return math.Inf(-1)
+}
+
 // worst returns the objective nearest to its limit or furthest past it, or -1 if there is none.
 func (p *Prediction) worst() int {
 	worst := -1

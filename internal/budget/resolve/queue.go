@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/util/validation"
 	"k8s.io/apimachinery/pkg/util/validation/field"
 
 	"github.com/sojourn-operator/sojourn/analysis"
@@ -64,6 +65,12 @@ func QueueProfile(profile *v1alpha1.QueueProfile, references References) (*Queue
 	if spec.Admission != nil {
 		if _, err := metav1.LabelSelectorAsSelector(spec.Admission.NamespaceSelector); err != nil {
 			r.refuse(path.Child("admission", "namespaceSelector"), "%v", err)
+		}
+		if _, err := metav1.LabelSelectorAsSelector(spec.Admission.NodeSelector); err != nil {
+			r.refuse(path.Child("admission", "nodeSelector"), "%v", err)
+		}
+		if key := spec.Admission.TopologyKey; key != "" && validation.IsQualifiedName(key) != nil {
+			r.fail(field.Invalid(path.Child("admission", "topologyKey"), key, "give the key of a node label, such as kubernetes.io/hostname"))
 		}
 	}
 	return q, r.problem()

@@ -42,7 +42,7 @@ type Object struct {
 	Typed Typed
 }
 
-// Workload is a pod, or something that makes pods, that carries the label of a QueueProfile.
+// Workload is a pod, or something that makes pods, that carries one of Sojourn's labels.
 type Workload struct {
 	Place
 	Typed Typed
@@ -114,6 +114,9 @@ func (s *Set) add(p Place, c *converter, depth int) {
 		items = nil
 	}
 	workload, isWorkload := workloadKinds[version+" "+p.Kind]
+	label := func(name string) string {
+		return text(p.node, slices.Concat(workload.pod, []string{"metadata", "labels", name})...)
+	}
 	switch group, _, _ := strings.Cut(version, "/"); {
 	case items != nil && depth < 3:
 		for _, item := range items.Content {
@@ -121,7 +124,7 @@ func (s *Set) add(p Place, c *converter, depth int) {
 		}
 	case strings.HasPrefix(strings.ToLower(group), "sojourn") || ownKinds[p.Kind] != nil && !strings.Contains(group, "."):
 		s.addOwn(p, c, version)
-	case isWorkload && text(p.node, slices.Concat(workload.pod, []string{"metadata", "labels", v1alpha1.LabelQueueProfile})...) != "":
+	case isWorkload && label(v1alpha1.LabelQueueProfile)+label(v1alpha1.LabelTrafficProfile) != "":
 		if typed := workload.empty(); s.decode(p, s.convert(p, c), typed) {
 			s.Workloads = append(s.Workloads, &Workload{p, typed})
 		}

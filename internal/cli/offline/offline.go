@@ -178,7 +178,7 @@ func (r *run) evaluateQueue(ctx context.Context, profile *v1alpha1.QueueProfile,
 		}
 	}
 	if profile.Spec.Admission != nil {
-		status.Admission, o.refusals, err = r.admit(ctx, profile, ledger, joiners)
+		status.Admission, err = r.admit(ctx, profile, ledger, joiners, o)
 	}
 	if err == nil {
 		profile.Status = status

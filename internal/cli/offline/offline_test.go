@@ -29,3 +29,24 @@ func TestAMissingReferenceStopsOnlyItsOwnObject(t *testing.T) {
 		t.Errorf("got %g", got)
 	}
 }
+
+func TestWithATopologyKeyTheRoomIsThatOfOneDomain(t *testing.T) {
+	const workload = "---\n{apiVersion: apps/v1, kind: %s, metadata: {name: %s}, spec: {replicas: 15, template: {metadata: {labels: {%s}}}}}\n"
+	const traffic, both = "sojourn.dev/traffic-profile: small", "sojourn.dev/traffic-profile: small, sojourn.dev/queue-profile: link"
+	text := fmt.Sprintf(workload, "Deployment", "web", both) + fmt.Sprintf(workload, "DaemonSet", "agent", both) + fmt.Sprintf(workload, "Deployment", "half", traffic) + `---
+{apiVersion: sojourn.dev/v1alpha1, kind: QueueProfile, metadata: {name: link}, spec: {link: {rate: 100/s},
+  objectives: [{name: mean, meanDelay: 18ms}], admission: {topologyKey: kubernetes.io/hostname}}}
+---
+{apiVersion: sojourn.dev/v1alpha1, kind: TrafficProfile, metadata: {name: small}, spec: {poisson: {rate: 10/s}}}
+`
+	r, err := Analyze(t.Context(), manifest.Read([]string{"-"}, strings.NewReader(text), "edge"), Options{})
+	if err != nil || !r.IsWithinBudget() || len(r.Errors) != 0 || len(r.Warnings) != 2 {
+		t.Fatal(r, err)
+	}
+	if got := r.Objects[0].(*v1alpha1.QueueProfile).Status.Admission; got.AdmittedPods != 1 || got.Room[0].Pods != 3 {
+		t.Errorf("got %+v", got)
+	}
+	if !strings.Contains(r.Warnings[0].Message, "but not sojourn.dev/queue-profile") || !strings.Contains(r.Warnings[1].Message, "need at least 5") {
+		t.Errorf("got %v", r.Warnings)
+	}
+}

@@ -2,7 +2,9 @@ package offline
 
 import (
 	"context"
+	"fmt"
 	"maps"
+	"slices"
 
 	corev1 "k8s.io/api/core/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
@@ -18,6 +20,8 @@ type joiner struct {
 	*manifest.Workload
 	admission.Demand
 	member admission.Member
+	// counted is how many of its pods are on the link, or on every copy of it.
+	counted int
 }
 
 func (r *run) findJoiners(report *Report) {
@@ -29,17 +33,29 @@ func (r *run) findJoiners(report *Report) {
 		if metav1.GetControllerOf(w.Typed) != nil && w.Kind != "Deployment" && w.Kind != "StatefulSet" {
 			continue // its owner is counted
 		}
-		demand, known := admission.DemandOf(w.Typed)
-		if !known {
-			report.Warnings = append(report.Warnings, w.ErrorAt("kind", "not counted: its number of pods depends on the cluster's nodes"))
+		demand := admission.DemandOf(w.Typed)
+		member, err := admission.MemberOf(w.Namespace, demand.Template.Labels)
+		profile := find[*v1alpha1.QueueProfile](r.set, "QueueProfile", member.Queue.Namespace, member.Queue.Name)
+		for _, mistake := range demand.Mistakes(admission.IsWarnOnly(profile)) {
+			report.Warnings = append(report.Warnings, w.ErrorAt("spec.template", mistake))
+		}
+		if !demand.Joins() {
 			continue
 		}
-		member, err := admission.MemberOf(w.Namespace, demand.Labels)
 		if err != nil {
 			report.Errors = append(report.Errors, w.ErrorAt("spec.template.metadata.labels", err.Error()))
 			continue
 		}
-		profile := find[*v1alpha1.QueueProfile](r.set, "QueueProfile", member.Queue.Namespace, member.Queue.Name)
+		j := joiner{w, demand, member, demand.Replicas}
+		switch key := admission.TopologyKey(profile); {
+		case demand.Kind == admission.DaemonSet && key == corev1.LabelHostname:
+			j.Replicas, j.counted = 1, 1
+		case demand.Kind == admission.DaemonSet:
+			report.Warnings = append(report.Warnings, w.ErrorAt("kind", "not counted: its number of pods depends on the cluster's nodes"))
+			continue
+		case key != "":
+			j.counted = 0
+		}
 		given, namespaceKnown := r.set.NamespaceLabels[w.Namespace]
 		labels := map[string]string{corev1.LabelMetadataName: w.Namespace}
 		maps.Copy(labels, given)
@@ -54,7 +70,7 @@ func (r *run) findJoiners(report *Report) {
 			report.Refusals = append(report.Refusals, w.ErrorAt(demand.Field, admission.Refusal(profile, member)))
 			continue
 		}
-		r.joiners[member.Queue] = append(r.joiners[member.Queue], joiner{w, demand, member})
+		r.joiners[member.Queue] = append(r.joiners[member.Queue], j)
 	}
 }
 
@@ -77,32 +93,39 @@ func (r *run) ledger(profile *v1alpha1.QueueProfile, base *resolve.Queue, namesp
 		if traffic := (references{r.set, key.Namespace}).TrafficProfile(key.Name); traffic != nil {
 			ledger.Profiles[key] = traffic
 		}
-		wanted[key] += j.Replicas
+		wanted[key] += j.counted
 	}
 	return ledger, joiners, wanted
 }
 
-// admit takes the workloads in input order, as the webhook would if they were applied so.
-func (r *run) admit(ctx context.Context, profile *v1alpha1.QueueProfile, ledger *admission.Ledger, joiners []joiner) (*v1alpha1.AdmissionStatus, []manifest.Error, error) {
+// admit takes the workloads in input order, as the webhook would if they were applied so. With a topologyKey
+// it describes one domain, which has a pod of each DaemonSet and leaves its room to the other workloads.
+func (r *run) admit(ctx context.Context, profile *v1alpha1.QueueProfile, ledger *admission.Ledger, joiners []joiner, o *outcome) (status *v1alpha1.AdmissionStatus, err error) {
 	status, admitted := &v1alpha1.AdmissionStatus{}, admission.Counts{}
-	var refusals []manifest.Error
+	key, warnOnly := admission.TopologyKey(profile), admission.IsWarnOnly(profile)
+	joiners = slices.Clone(joiners)
+	if key != "" {
+		slices.SortStableFunc(joiners, func(a, b joiner) int { return b.counted - a.counted })
+	}
 	for _, j := range joiners {
 		fitting, verdict, err := ledger.Fit(ctx, admitted, j.member, max(0, j.Replicas))
-		if err != nil {
-			return nil, nil, err
+		switch {
+		case err != nil:
+			return nil, err
+		case verdict.Fits:
+		case key != "" && fitting > 0:
+			o.warnings = append(o.warnings, j.ErrorAt(j.Field, fmt.Sprintf("one %s has room for %d of these pods, so %d replicas need at least %d", key, fitting, j.Replicas, (j.Replicas+fitting-1)/fitting)))
+		default:
+			o.refusals = append(o.refusals, j.ErrorAt(j.Field, verdict.Message))
 		}
-		if !verdict.Fits {
-			refusals = append(refusals, j.ErrorAt(j.Field, verdict.Message))
-		}
-		if admission.IsWarnOnly(profile) {
-			fitting = j.Replicas
+		if fitting = min(fitting, j.counted); warnOnly {
+			fitting = j.counted
 		}
 		admitted[j.member.Traffic] += fitting
-		status.AdmittedPods, status.WaitingPods = status.AdmittedPods+int32(fitting), status.WaitingPods+int32(j.Replicas-fitting)
+		status.AdmittedPods, status.WaitingPods = status.AdmittedPods+int32(fitting), status.WaitingPods+int32(j.counted-fitting)
 	}
-	var err error
 	if !r.NoAdvice {
 		status.Room, err = ledger.Rooms(ctx, admitted)
 	}
-	return status, refusals, err
+	return status, err
 }

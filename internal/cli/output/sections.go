@@ -10,6 +10,7 @@ import (
 	"k8s.io/apimachinery/pkg/api/meta"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
+	"github.com/sojourn-operator/sojourn/internal/budget/admission"
 	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
 	"github.com/sojourn-operator/sojourn/internal/budget/units"
 	"github.com/sojourn-operator/sojourn/internal/cli/manifest"
@@ -198,7 +199,9 @@ func (s *section) describeQueue(profile *v1alpha1.QueueProfile) {
 	if status.Method != nil {
 		s.note("Method", "%s", method(status.Method))
 	}
-	s.describeAdvice(status)
+	if s.describeAdvice(status); status.Admission != nil {
+		s.describePods(status.Admission, admission.TopologyKey(profile))
+	}
 }
 
 func (s *section) describeAdvice(status *v1alpha1.QueueProfileStatus) {
@@ -226,12 +229,28 @@ func (s *section) describeAdvice(status *v1alpha1.QueueProfileStatus) {
 	} else if c := meta.FindStatusCondition(status.Conditions, v1alpha1.ConditionDropRecommended); c != nil {
 		s.note("Drop function", "%s", c.Message)
 	}
-	if a := status.Admission; a != nil {
-		text := fmt.Sprintf("%d admitted, %d waiting", a.AdmittedPods, a.WaitingPods)
-		for _, room := range a.Room {
-			text += fmt.Sprintf("; room for %d more of %s", room.Pods, room.TrafficProfile)
+}
+
+func (s *section) describePods(a *v1alpha1.AdmissionStatus, topologyKey string) {
+	text := fmt.Sprintf("%d admitted, %d waiting", a.AdmittedPods, a.WaitingPods)
+	for _, room := range a.Room {
+		if text += "; room for "; room.AtLeast {
+			text += "at least "
 		}
-		s.note("Pods", "%s", text)
+		text += fmt.Sprintf("%d more of %s", room.Pods, room.TrafficProfile)
+	}
+	s.note("Pods", "%s", text)
+	if a.UnscheduledPods > 0 {
+		s.note("Unscheduled", "%d admitted pods have no node: %s", a.UnscheduledPods, strings.Join(a.Unscheduled, ", "))
+	}
+	var domains []string
+	for _, d := range a.Domains {
+		domains = append(domains, fmt.Sprintf("%s (%d pods)", d.Name, d.AdmittedPods))
+	}
+	if domains != nil {
+		s.note("Domains", "the figures and the room are those of the worst %s, which is the first of %s", topologyKey, strings.Join(domains, ", "))
+	} else if topologyKey != "" {
+		s.note("Domains", "the figures and the room are those of one %s", topologyKey)
 	}
 }
 

@@ -1,14 +1,13 @@
 package cluster
 
 import (
-	"cmp"
 	"context"
+	"maps"
 	"slices"
-	"strings"
+	"time"
 
 	corev1 "k8s.io/api/core/v1"
 	"k8s.io/apimachinery/pkg/util/validation"
-	"k8s.io/utils/ptr"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
@@ -16,81 +15,75 @@ import (
 	"github.com/sojourn-operator/sojourn/internal/budget/resolve"
 )
 
-// Pod is a pod with what its labels say.
-type Pod struct {
-	*corev1.Pod
-	admission.Member
+// Survey reads a QueueProfile's references, pods and nodes.
+type Survey struct {
+	Reader  client.Reader
+	Predict admission.Predictor
+	// Refused asks for the pods even of a profile that takes none.
+	Refused bool
+	// LastGood adds to what the profile's status keeps.
+	LastGood map[admission.Key]*v1alpha1.TrafficProfile
+	// Amend, if set, brings a pod up to date with what the reader has yet to see.
+	Amend func(*corev1.Pod) *corev1.Pod
 }
 
-// Queue is a QueueProfile with its references and its pods. The pods themselves are the record of
-// what is admitted: one that is not gated and not over counts.
-type Queue struct {
-	// Profile is nil if it does not exist.
-	Profile *v1alpha1.QueueProfile
-	Ledger  *admission.Ledger
-	// Problem is why the profile's own spec cannot be analysed, if it cannot.
-	Problem error
-
-	// Admitted pods count. Waiting ones may join, and are in order of priority and then age.
-	// Refused ones are gated, and may not join.
-	Admitted, Waiting, Refused []Pod
-}
-
-// Counts returns the numbers of some pods by profile.
-func Counts(pods []Pod) admission.Counts {
-	counts := admission.Counts{}
-	for _, pod := range pods {
-		counts[pod.Traffic]++
-	}
-	return counts
-}
-
-// LoadQueue resolves a profile, which may be nil, and reads the pods that it admits. With all, it reads
-// the pods even of a profile that takes none.
-func LoadQueue(ctx context.Context, reader client.Reader, key admission.Key, profile *v1alpha1.QueueProfile, predict admission.Predictor, all bool) (*Queue, error) {
-	q := &Queue{Profile: profile, Ledger: &admission.Ledger{Namespace: key.Namespace, Profiles: map[admission.Key]*v1alpha1.TrafficProfile{}, Predict: predict}}
+// Census returns that of a profile, which may be nil.
+func (s Survey) Census(ctx context.Context, key admission.Key, profile *v1alpha1.QueueProfile) (*admission.Census, error) {
+	ledger := &admission.Ledger{Namespace: key.Namespace, Profiles: map[admission.Key]*v1alpha1.TrafficProfile{}, LastGood: admission.LastGoodOf(profile), Predict: s.Predict}
+	maps.Copy(ledger.LastGood, s.LastGood)
+	c := &admission.Census{Profile: profile, Ledger: ledger, Now: time.Now()}
 	if profile != nil {
-		references := &References{Context: ctx, Reader: reader, Namespace: key.Namespace}
-		if q.Ledger.Base, q.Problem = resolve.QueueProfile(profile, references); references.Err != nil {
+		references := &References{Context: ctx, Reader: s.Reader, Namespace: key.Namespace}
+		if ledger.Base, c.Problem = resolve.QueueProfile(profile, references); references.Err != nil {
 			return nil, references.Err
 		}
 	}
 	// No pod can name a profile whose name is too long for a label.
-	if !all && (profile == nil || profile.Spec.Admission == nil) || validation.IsValidLabelValue(key.Name) != nil {
-		return q, nil
+	if !s.Refused && (profile == nil || profile.Spec.Admission == nil) || validation.IsValidLabelValue(key.Name) != nil {
+		return c, nil
 	}
-	if err := q.loadPods(ctx, reader, key); err != nil {
+	if err := s.addPods(ctx, c, key); err != nil {
 		return nil, err
 	}
-	for _, traffic := range Counts(slices.Concat(q.Admitted, q.Waiting)).Keys() {
-		if err := q.LoadProfile(ctx, reader, traffic); err != nil {
+	if admission.TopologyKey(profile) != "" {
+		var nodes corev1.NodeList
+		if err := s.Reader.List(ctx, &nodes, client.UnsafeDisableDeepCopy); err != nil {
 			return nil, err
 		}
+		c.Nodes = pointers(nodes.Items)
 	}
-	return q, nil
+	return c, s.AddProfiles(ctx, ledger, admission.CountsOf(slices.Concat(c.Admitted, c.Waiting)).Keys()...)
 }
 
-// LoadProfile adds a TrafficProfile to the ledger, if it exists.
-func (q *Queue) LoadProfile(ctx context.Context, reader client.Reader, key admission.Key) error {
-	profile, err := Get[v1alpha1.TrafficProfile](ctx, reader, key)
-	if profile != nil {
-		q.Ledger.Profiles[key] = profile
+func pointers[T any](items []T) []*T {
+	all := make([]*T, len(items))
+	for i := range items {
+		all[i] = &items[i]
 	}
-	return err
+	return all
 }
 
-// LoadLocalProfiles adds the profiles of the queue's own namespace whose room is reported.
-func (q *Queue) LoadLocalProfiles(ctx context.Context, reader client.Reader) error {
-	var list v1alpha1.TrafficProfileList
-	if err := reader.List(ctx, &list, client.InNamespace(q.Ledger.Namespace), client.UnsafeDisableDeepCopy); err != nil {
-		return err
+// AddProfiles adds those of some TrafficProfiles that exist to a ledger.
+func (s Survey) AddProfiles(ctx context.Context, ledger *admission.Ledger, keys ...admission.Key) error {
+	for _, key := range keys {
+		if ledger.Profiles[key] != nil {
+			continue
+		}
+		if profile, err := Get[v1alpha1.TrafficProfile](ctx, s.Reader, key); err != nil {
+			return err
+		} else if profile != nil {
+			ledger.Profiles[key] = profile
+		}
 	}
-	local := make([]*v1alpha1.TrafficProfile, len(list.Items))
-	for i := range local {
-		local[i] = &list.Items[i]
-	}
-	q.Ledger.Offer(local)
 	return nil
+}
+
+// AddLocalProfiles adds the profiles of the queue's own namespace whose room is reported.
+func (s Survey) AddLocalProfiles(ctx context.Context, ledger *admission.Ledger) error {
+	var list v1alpha1.TrafficProfileList
+	err := s.Reader.List(ctx, &list, client.InNamespace(ledger.Namespace), client.UnsafeDisableDeepCopy)
+	ledger.Offer(pointers(list.Items))
+	return err
 }
 
 // Accepts reports whether a profile, which may be nil, takes pods from a namespace.
@@ -102,38 +95,37 @@ func Accepts(ctx context.Context, reader client.Reader, profile *v1alpha1.QueueP
 	return namespace != nil && admission.Accepts(profile, false, namespace.Labels), err
 }
 
-func (q *Queue) loadPods(ctx context.Context, reader client.Reader, key admission.Key) error {
+func (s Survey) addPods(ctx context.Context, c *admission.Census, key admission.Key) error {
 	var list corev1.PodList
-	if err := reader.List(ctx, &list, client.MatchingLabels{v1alpha1.LabelQueueProfile: key.Name}, client.UnsafeDisableDeepCopy); err != nil {
+	if err := s.Reader.List(ctx, &list, client.MatchingLabels{v1alpha1.LabelQueueProfile: key.Name}, client.UnsafeDisableDeepCopy); err != nil {
 		return err
 	}
-	accepted := map[string]bool{}
-	for i := range list.Items {
-		pod := &list.Items[i]
-		member, err := admission.MemberOf(pod.Namespace, pod.Labels)
-		if err != nil || member.Queue != key || admission.IsOver(pod) {
+	// A crowd has few different sets of labels, and each is checked once.
+	type standing struct {
+		admission.Member
+		joins, accepted bool
+	}
+	known := map[[3]string]standing{}
+	for _, pod := range pointers(list.Items) {
+		labels := [3]string{pod.Namespace, pod.Labels[v1alpha1.LabelTrafficProfile], pod.Labels[v1alpha1.LabelQueueNamespace]}
+		own, found := known[labels]
+		if !found {
+			var err error
+			own.Member, err = admission.MemberOf(pod.Namespace, pod.Labels)
+			if own.joins = err == nil && own.Queue == key; own.joins {
+				if own.accepted, err = Accepts(ctx, s.Reader, c.Profile, pod.Namespace); err != nil {
+					return err
+				}
+			}
+			known[labels] = own
+		}
+		if !own.joins {
 			continue
 		}
-		if _, known := accepted[pod.Namespace]; !known {
-			if accepted[pod.Namespace], err = Accepts(ctx, reader, q.Profile, pod.Namespace); err != nil {
-				return err
-			}
+		if s.Amend != nil {
+			pod = s.Amend(pod)
 		}
-		switch gated := admission.IsGated(pod); {
-		case gated && accepted[pod.Namespace]:
-			q.Waiting = append(q.Waiting, Pod{pod, member})
-		case gated:
-			q.Refused = append(q.Refused, Pod{pod, member})
-		case accepted[pod.Namespace] || pod.Annotations[v1alpha1.AnnotationAdmitted] != "":
-			q.Admitted = append(q.Admitted, Pod{pod, member})
-		}
+		c.Add(admission.NewPod(pod, own.Member), own.accepted)
 	}
-	slices.SortFunc(q.Waiting, func(a, b Pod) int {
-		return cmp.Or(
-			cmp.Compare(ptr.Deref(b.Spec.Priority, 0), ptr.Deref(a.Spec.Priority, 0)),
-			a.CreationTimestamp.Compare(b.CreationTimestamp.Time),
-			strings.Compare(a.Namespace, b.Namespace), strings.Compare(a.Name, b.Name),
-		)
-	})
 	return nil
 }

@@ -3,28 +3,46 @@
 // Work starts in the first lane. If it outgrows that lane's allowance it is cancelled, which frees
 // its memory, and starts again in the next. Allowances grow fast enough that little is wasted, and
 // they count operations, so a busy machine does not push cheap work back.
+//
+// The analyses that a pod or an apply waits for have lanes of their own, and the others pause for them.
 package lanes
 
 import (
 	"context"
 	"sync/atomic"
+	"time"
 
 	"github.com/sojourn-operator/sojourn/analysis"
+	"github.com/sojourn-operator/sojourn/internal/budget/admission"
+	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
+	"github.com/sojourn-operator/sojourn/internal/budget/resolve"
 )
 
 type lane struct {
 	slots chan struct{}
 	// allowance is in multiply-adds. Zero is unlimited.
 	allowance int64
+	// yield, if set, counts the work that this lane's pauses for. claim, if set, counts this lane's own.
+	yield, claim *atomic.Int32
 }
 
 // Lanes runs analyses.
-type Lanes struct{ lanes []lane }
+type Lanes struct{ usual, urgent []lane }
 
 // New returns lanes for work of about 20 ms, of about a second, and of any length.
 func New() *Lanes {
-	return &Lanes{[]lane{{make(chan struct{}, 2), 2e8}, {make(chan struct{}, 1), 8e9}, {make(chan struct{}, 1), 0}}}
+	l, pressing := &Lanes{}, new(atomic.Int32)
+	for _, lanes := range []*[]lane{&l.usual, &l.urgent} {
+		*lanes = []lane{{slots: make(chan struct{}, 2), allowance: 2e8}, {slots: make(chan struct{}, 1), allowance: 8e9}, {slots: make(chan struct{}, 1)}}
+	}
+	for i := 1; i < len(l.usual); i++ {
+		l.usual[i].yield, l.urgent[i].claim = pressing, pressing
+	}
+	return l
 }
+
+// pause is how often work that has stepped aside looks whether it may go on.
+const pause = 20 * time.Millisecond
 
 // run reports whether the work ended within the lane's allowance, and before the context did.
 func (l lane) run(ctx context.Context, work func(context.Context)) bool {
@@ -34,6 +52,10 @@ func (l lane) run(ctx context.Context, work func(context.Context)) bool {
 	case <-ctx.Done():
 		return false
 	}
+	if l.claim != nil {
+		l.claim.Add(1)
+		defer l.claim.Add(-1)
+	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	var spent atomic.Int64
@@ -41,20 +63,28 @@ func (l lane) run(ctx context.Context, work func(context.Context)) bool {
 		if l.allowance > 0 && spent.Add(int64(operations)) > l.allowance {
 			cancel()
 		}
+		for l.yield != nil && l.yield.Load() > 0 && ctx.Err() == nil {
+			time.Sleep(pause)
+		}
 	}))
 	return ctx.Err() == nil
 }
 
-// Do runs work until one run of it is not cancelled. It fails only if the context ends.
-func (l *Lanes) Do(ctx context.Context, work func(context.Context)) error {
-	return l.from(ctx, 0, work)
-}
-
-func (l *Lanes) from(ctx context.Context, first int, work func(context.Context)) error {
-	for _, lane := range l.lanes[first:] {
+// through runs work until one run of it is not cancelled, or the context ends.
+func through(ctx context.Context, lanes []lane, work func(context.Context)) {
+	for _, lane := range lanes {
 		if lane.run(ctx, work) || ctx.Err() != nil {
-			break
+			return
 		}
 	}
-	return ctx.Err()
+}
+
+// Urgent returns a predictor that runs another in the urgent lanes.
+func (l *Lanes) Urgent(predict admission.Predictor) admission.Predictor {
+	return func(ctx context.Context, q *resolve.Queue) (prediction *evaluate.Prediction, err error) {
+		if through(ctx, l.urgent, func(ctx context.Context) { prediction, err = predict(ctx, q) }); ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		return prediction, err
+	}
 }

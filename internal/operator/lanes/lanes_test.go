@@ -9,6 +9,8 @@ import (
 
 	"github.com/sojourn-operator/sojourn/analysis"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
+	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
+	"github.com/sojourn-operator/sojourn/internal/budget/resolve"
 )
 
 // outgrow starts an analysis that is too expensive for the first lane, and reports whether it was allowed to finish.
@@ -36,8 +38,23 @@ func TestAPanicInTheBackgroundBecomesTheResult(t *testing.T) {
 	if got := tasks.Latest(t.Context(), key, "input", faulty); got == nil || !strings.Contains(*got, "the cause") {
 		t.Errorf("got %v", got)
 	}
-	if err := tasks.lanes.Do(t.Context(), func(ctx context.Context) { outgrow(ctx) }); err != nil {
-		t.Errorf("the lanes are no longer usable: %v", err)
+	through(t.Context(), tasks.lanes.usual, func(ctx context.Context) { outgrow(ctx) }) // the lanes are still usable
+}
+
+func TestUrgentWorkPassesLanesThatAreFull(t *testing.T) {
+	l := New()
+	for _, lane := range l.usual {
+		for range cap(lane.slots) {
+			lane.slots <- struct{}{}
+		}
+	}
+	var finished, yielding bool
+	_, err := l.Urgent(func(ctx context.Context, _ *resolve.Queue) (*evaluate.Prediction, error) {
+		finished, yielding = outgrow(ctx), l.usual[2].yield.Load() > 0
+		return nil, ctx.Err()
+	})(t.Context(), nil)
+	if err != nil || !finished || !yielding || l.usual[2].yield.Load() != 0 {
+		t.Errorf("finished: %v; the others paused: %v; %v", finished, yielding, err)
 	}
 }
 

@@ -73,8 +73,8 @@ func (t *Tasks[R]) start(ctx context.Context, key types.NamespacedName, input st
 			}
 		}
 	}
-	if !t.lanes.lanes[0].run(ctx, run(false)) && ctx.Err() == nil {
-		go func() { _ = t.lanes.from(background, 1, run(true)) }() // it fails only when forgotten
+	if !t.lanes.usual[0].run(ctx, run(false)) && ctx.Err() == nil {
+		go through(background, t.lanes.usual[1:], run(true))
 	}
 	t.mutex.Lock()
 	defer t.mutex.Unlock()

@@ -18,7 +18,6 @@ import (
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
 	"github.com/sojourn-operator/sojourn/internal/budget/admission"
 	"github.com/sojourn-operator/sojourn/internal/operator/cluster"
-	"github.com/sojourn-operator/sojourn/internal/operator/lanes"
 )
 
 // Webhooks holds what the handlers share.
@@ -27,7 +26,6 @@ type Webhooks struct {
 	Reader client.Reader
 	// Operator is the user that may lift the gate.
 	Operator string
-	Lanes    *lanes.Lanes
 	Predict  admission.Predictor
 }
 
@@ -44,7 +42,7 @@ func (w *Webhooks) gatePod(_ context.Context, request review.Request) review.Res
 	if err := json.Unmarshal(request.Object.Raw, &pod); err != nil {
 		return review.Errored(http.StatusBadRequest, err)
 	}
-	if _, err := admission.MemberOf(request.Namespace, pod.Labels); err != nil {
+	if _, err := admission.MemberOf(request.Namespace, pod.Labels); err != nil && !admission.IsMirror(&pod) {
 		return review.Denied(err.Error())
 	}
 	gate := corev1.PodSchedulingGate{Name: v1alpha1.SchedulingGate}
@@ -72,7 +70,7 @@ func (w *Webhooks) guardPod(ctx context.Context, request review.Request) review.
 	for _, label := range []string{v1alpha1.LabelQueueProfile, v1alpha1.LabelTrafficProfile, v1alpha1.LabelQueueNamespace} {
 		before, had := old.Labels[label]
 		if after, has := pod.Labels[label]; had != has || before != after {
-			return review.Denied(fmt.Sprintf("the label %s cannot be added, changed or removed on an existing pod: change the pod template, and let the pod be replaced", label))
+			return review.Denied(fmt.Sprintf("the label %s cannot be added, changed or removed on an existing pod: change the pod template, and %s", label, howToReplace(&old)))
 		}
 	}
 	if admission.IsGated(&old) && !admission.IsGated(&pod) && request.UserInfo.Username != w.Operator {
@@ -81,9 +79,18 @@ func (w *Webhooks) guardPod(ctx context.Context, request review.Request) review.
 	return review.Allowed("")
 }
 
+func howToReplace(pod *corev1.Pod) string {
+	if admission.NewPod(pod, admission.Member{}).Workload.Kind == admission.StatefulSet {
+		return "delete this pod, since a StatefulSet does not replace one that never started"
+	}
+	return "let the pod be replaced"
+}
+
 func (w *Webhooks) guardNewPod(ctx context.Context, namespace string, pod *corev1.Pod) review.Response {
 	member, err := admission.MemberOf(namespace, pod.Labels)
 	switch {
+	case admission.IsMirror(pod): // its static pod runs anyway, and is counted by it
+		return review.Allowed("")
 	case err != nil:
 		return review.Denied(err.Error())
 	case admission.IsGated(pod):

@@ -1,18 +1,17 @@
 package webhooks
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net/http"
-	"slices"
+	"strings"
 	"time"
 
-	appsv1 "k8s.io/api/apps/v1"
-	batchv1 "k8s.io/api/batch/v1"
+	"k8s.io/apimachinery/pkg/api/equality"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
-	"k8s.io/apimachinery/pkg/labels"
-	"k8s.io/apimachinery/pkg/runtime"
 	review "sigs.k8s.io/controller-runtime/pkg/webhook/admission"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
@@ -23,86 +22,113 @@ import (
 // patience is how long an apply waits for an early answer.
 const patience = 3 * time.Second
 
-func demandIn(kind string, raw []byte) (admission.Demand, error) {
-	workload := map[string]runtime.Object{"Deployment": &appsv1.Deployment{}, "StatefulSet": &appsv1.StatefulSet{}, "Job": &batchv1.Job{}}[kind]
-	if workload == nil || raw == nil {
-		return admission.Demand{}, nil
+// An edit is the change of a workload.
+type edit struct {
+	old, demand  admission.Demand
+	namespace    string
+	fieldManager string
+}
+
+func editIn(request review.Request) (edit, error) {
+	var errs []error
+	demandIn := func(raw []byte) admission.Demand {
+		workload := cluster.EmptyWorkload(request.Kind.Kind)
+		if workload == nil || raw == nil {
+			return admission.Demand{}
+		}
+		errs = append(errs, json.Unmarshal(raw, workload))
+		return admission.DemandOf(workload)
 	}
-	err := json.Unmarshal(raw, workload)
-	demand, _ := admission.DemandOf(workload)
-	return demand, err
+	var options metav1.UpdateOptions // those of a create have the same field
+	if request.Options.Raw != nil {
+		errs = append(errs, json.Unmarshal(request.Options.Raw, &options))
+	}
+	e := edit{demandIn(request.OldObject.Raw), demandIn(request.Object.Raw), request.Namespace, options.FieldManager}
+	return e, errors.Join(errs...)
 }
 
-func leaveToGate(format string, values ...any) review.Response {
-	return review.Allowed("").WithWarnings(fmt.Sprintf(format, values...) + "; the pods will wait at the scheduling gate until they fit")
+// grows reports whether the edit asks for more room, or for room of another kind.
+func (e edit) grows() bool {
+	member, _ := admission.MemberOf(e.namespace, e.demand.Template.Labels)
+	before, _ := admission.MemberOf(e.namespace, e.old.Template.Labels)
+	return e.demand.Replicas > e.old.Replicas || e.demand.Replicas == e.old.Replicas && member != before
 }
 
-// checkWorkload refuses replicas that do not fit. The gate has the last word, so doubt only warns.
+// rolls reports whether the edit replaces the pods, or changes how they are replaced.
+func (e edit) rolls() bool {
+	return !equality.Semantic.DeepEqual(e.old.Template, e.demand.Template) || e.old.Replicas == e.demand.Replicas && e.old.MaxUnavailable != e.demand.MaxUnavailable
+}
+
+// isRefusable reports whether replicas that do not fit are reason to refuse the edit. A tool that applies a
+// whole commit checks each object alone, and a Job that is refused loses its run.
+func (e edit) isRefusable(profile *v1alpha1.QueueProfile) bool {
+	byHand := e.fieldManager == "kubectl" || strings.HasPrefix(e.fieldManager, "kubectl-")
+	oversized := profile.Spec.Admission.Oversized
+	return e.grows() && !admission.IsWarnOnly(profile) && (e.demand.Kind == admission.Deployment || e.demand.Kind == admission.StatefulSet) &&
+		(oversized == v1alpha1.OversizedRefuse || oversized == "" && byHand)
+}
+
+const leftToGate = "; the pods will wait at the scheduling gate until they fit"
+
+// checkWorkload says what will become of a workload's pods. The gate has the last word, so doubt only warns.
 func (w *Webhooks) checkWorkload(ctx context.Context, request review.Request) review.Response {
-	demand, err := demandIn(request.Kind.Kind, request.Object.Raw)
+	e, err := editIn(request)
 	if err != nil {
 		return review.Errored(http.StatusBadRequest, err)
 	}
-	old, err := demandIn(request.Kind.Kind, request.OldObject.Raw)
-	if err != nil {
-		return review.Errored(http.StatusBadRequest, err)
-	}
-	member, invalid := admission.MemberOf(request.Namespace, demand.Labels)
-	oldMember, _ := admission.MemberOf(request.Namespace, old.Labels)
-	_, labelled := demand.Labels[v1alpha1.LabelQueueProfile]
+	member, invalid := admission.MemberOf(request.Namespace, e.demand.Template.Labels)
 	switch {
-	case !labelled || demand.Replicas < old.Replicas || demand.Replicas == 0 || demand.Replicas == old.Replicas && member == oldMember:
+	case !e.grows() && !e.rolls():
 		return review.Allowed("")
+	case !e.demand.Joins():
+		return review.Allowed("").WithWarnings(e.demand.Mistakes(false)...)
 	case invalid != nil:
-		return review.Denied(invalid.Error())
+		return review.Allowed("").WithWarnings("the pods will be refused: " + invalid.Error())
 	}
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
-	response, err := w.checkDemand(ctx, member, demand)
+	profile, forecast, err := w.forecast(ctx, member, e.demand)
 	if err != nil {
-		return leaveToGate("the latency budget could not be checked within %v", patience)
+		forecast = admission.Forecast{Unchecked: fmt.Sprintf("the latency budget could not be checked within %v", patience)}
 	}
-	return response
+	return e.answer(profile, forecast)
 }
 
-func (w *Webhooks) checkDemand(ctx context.Context, member admission.Member, demand admission.Demand) (review.Response, error) {
+func (w *Webhooks) forecast(ctx context.Context, member admission.Member, demand admission.Demand) (*v1alpha1.QueueProfile, admission.Forecast, error) {
 	profile, accepted, err := w.profileOf(ctx, member)
-	if err != nil || !accepted {
-		return leaveToGate("%s", admission.Refusal(profile, member)), err
+	switch {
+	case err != nil || !accepted:
+		return nil, admission.Forecast{Unchecked: admission.Refusal(profile, member)}, err
+	case demand.Replicas == 0 && demand.Kind != admission.DaemonSet:
+		return profile, admission.Forecast{Verdict: admission.Verdict{Fits: true}}, nil
 	}
-	q, err := cluster.LoadQueue(ctx, w.Reader, member.Queue, profile, w.Predict, false)
+	survey := cluster.Survey{Reader: w.Reader, Predict: w.Predict}
+	c, err := survey.Census(ctx, member.Queue, profile)
 	if err == nil {
-		err = q.LoadProfile(ctx, w.Reader, member.Traffic)
+		err = survey.AddProfiles(ctx, c.Ledger, member.Traffic)
 	}
 	if err != nil {
-		return review.Response{}, err
+		return profile, admission.Forecast{}, err
 	}
-	own, err := metav1.LabelSelectorAsSelector(demand.Selector)
-	if err != nil {
-		return review.Response{}, err
-	}
-	others := cluster.Counts(slices.DeleteFunc(q.Admitted, func(pod cluster.Pod) bool {
-		return pod.Namespace == member.Traffic.Namespace && own.Matches(labels.Set(pod.Labels))
-	}))
-	if q.Problem != nil {
-		return leaveToGate("%s", admission.Unanalysable(q.Problem).Message), nil //nolint:nilerr // a warning, as the gate decides
-	}
-	if verdict := q.Ledger.Usable(member.Traffic); !verdict.Fits {
-		return leaveToGate("%s", verdict.Message), nil
-	}
-	if _, err := q.Ledger.Queue(others); err != nil {
-		return leaveToGate("%s", admission.Unanalysable(err).Message), nil
-	}
-	var verdict admission.Verdict
-	// Fit fails only when cancelled, which Do reports.
-	if err := w.Lanes.Do(ctx, func(ctx context.Context) { _, verdict, _ = q.Ledger.Fit(ctx, others, member, demand.Replicas) }); err != nil {
-		return review.Response{}, err
+	forecast, err := c.Forecast(ctx, member, demand)
+	return profile, forecast, err
+}
+
+// answer takes a profile that is nil if it does not accept the pods.
+func (e edit) answer(profile *v1alpha1.QueueProfile, f admission.Forecast) review.Response {
+	warnOnly := admission.IsWarnOnly(profile)
+	warnings, consequence := e.demand.Mistakes(warnOnly), leftToGate
+	if warnOnly {
+		consequence = ""
 	}
 	switch {
-	case verdict.Fits:
-		return review.Allowed(""), nil
-	case admission.IsWarnOnly(profile):
-		return review.Allowed("").WithWarnings(verdict.Message), nil
+	case f.Unchecked == "" && !f.Fits && e.isRefusable(profile):
+		return review.Denied(e.demand.Field + ": " + f.Message).WithWarnings(warnings...)
+	case !f.Fits:
+		warnings = append(warnings, cmp.Or(f.Unchecked, f.Message)+consequence)
 	}
-	return review.Denied(demand.Field + ": " + verdict.Message), nil
+	if f.Stall != "" && !warnOnly {
+		warnings = append(warnings, f.Stall)
+	}
+	return review.Allowed("").WithWarnings(warnings...)
 }

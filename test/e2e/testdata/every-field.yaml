@@ -81,6 +81,9 @@ spec:
   recommendDrop: {family: Power, maxBuffer: 60}
   admission:
     mode: Warn
+    oversized: Refuse
+    topologyKey: topology.kubernetes.io/zone
+    nodeSelector: {matchLabels: {tier: edge}}
     namespaceSelector:
       matchLabels: {team: edge}
       matchExpressions: [{key: tier, operator: In, values: [gold]}]

@@ -1,0 +1,89 @@
+package admission
+
+import (
+	"slices"
+	"time"
+
+	corev1 "k8s.io/api/core/v1"
+	"k8s.io/apimachinery/pkg/types"
+
+	"github.com/sojourn-operator/sojourn/api/v1alpha1"
+)
+
+// Census is a QueueProfile with its pods and nodes, at one time. The pods themselves are the record of
+// what is admitted: one that is not gated and not over counts.
+type Census struct {
+	// Profile is nil if it does not exist.
+	Profile *v1alpha1.QueueProfile
+	Ledger  *Ledger
+	// Problem is why the profile's own spec cannot be analysed, if it cannot.
+	Problem error
+	Now     time.Time
+
+	// Admitted pods count, and Waiting ones may join. Refused ones are gated, and may not.
+	Admitted, Waiting, Refused []Pod
+	// Nodes is needed only with a topologyKey.
+	Nodes []*corev1.Node
+
+	// completed holds the pods that did their work, so that nothing replaces them.
+	completed map[types.UID]bool
+}
+
+// Add files a pod, given whether the profile takes pods from its namespace.
+func (c *Census) Add(pod Pod, accepted bool) {
+	switch gated := IsGated(pod.Pod); {
+	case pod.Status.Phase == corev1.PodSucceeded && !pod.isLeaving() && !pod.Workload.runsForEver():
+		if c.completed == nil {
+			c.completed = map[types.UID]bool{}
+		}
+		c.completed[pod.UID] = true
+	case IsOver(pod.Pod, c.Now):
+	case gated && accepted:
+		c.Waiting = append(c.Waiting, pod)
+	case gated:
+		c.Refused = append(c.Refused, pod)
+	case accepted || pod.Annotations[v1alpha1.AnnotationAdmitted] != "":
+		c.Admitted = append(c.Admitted, pod)
+	}
+}
+
+// CountsOf returns the numbers of some pods by profile.
+func CountsOf(pods []Pod) Counts {
+	counts := Counts{}
+	for _, pod := range pods {
+		counts[pod.Traffic]++
+	}
+	return counts
+}
+
+// Stranded returns the names of the admitted pods that have not got a node, in order.
+func (c *Census) Stranded() (names []string) {
+	for _, pod := range c.Admitted {
+		if pod.isStranded(c.Now) {
+			names = append(names, c.Ledger.Name(Key{Namespace: pod.Namespace, Name: pod.Name}))
+		}
+	}
+	slices.Sort(names)
+	return names
+}
+
+// NextChange returns when the census will change by time alone, or zero if it will not.
+func (c *Census) NextChange() (next time.Time) {
+	for _, pod := range c.Admitted {
+		switch {
+		case pod.isLeaving():
+			next = Sooner(next, endOf(pod.Pod))
+		case pod.Spec.NodeName == "" && !pod.isStranded(c.Now):
+			next = Sooner(next, pod.releasedAt().Add(bindingTime))
+		}
+	}
+	return next
+}
+
+// Sooner returns the earlier of two times, of which zero is never.
+func Sooner(a, b time.Time) time.Time {
+	if a.IsZero() || !b.IsZero() && b.Before(a) {
+		return b
+	}
+	return a
+}

@@ -1,0 +1,98 @@
+package admission
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/sojourn-operator/sojourn/api/v1alpha1"
+	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
+	"github.com/sojourn-operator/sojourn/internal/budget/resolve"
+)
+
+// Load is the pods that count on one copy of a link.
+type Load struct {
+	Counts Counts
+	// Queue is the link with those pods.
+	Queue *resolve.Queue
+	// domain is nil unless there is a topologyKey, and a node that has it.
+	domain *v1alpha1.DomainStatus
+}
+
+// A status lists listedDomains. It finds them among analysedLoads different ones.
+const listedDomains, analysedLoads = 10, 64
+
+// Loads returns those of the domains that may be the most strained, with the digest of all that a status rests on.
+// With no topologyKey, or no domain, there is one. Its error is why the queue cannot be analysed.
+func (c *Census) Loads() (loads []Load, digest string, err error) {
+	if c.Problem != nil {
+		return nil, "", c.Problem
+	}
+	if loads = c.busiest(); loads == nil {
+		loads = []Load{{}}
+	}
+	queues, inputs := map[string]*resolve.Queue{}, []string{}
+	for i, load := range loads {
+		name := load.Counts.String()
+		if queues[name] == nil {
+			if queues[name], err = c.Ledger.Queue(load.Counts); err != nil {
+				return nil, "", err
+			}
+			inputs = append(inputs, c.Ledger.Digest(queues[name]))
+		}
+		if loads[i].Queue = queues[name]; load.domain != nil {
+			inputs = append(inputs, load.domain.Name, name)
+		}
+	}
+	if len(inputs) == 1 {
+		return loads, inputs[0], nil
+	}
+	return loads, evaluate.Digest(inputs), nil
+}
+
+// busiest returns the first few loads by offered work, and each other that is no part of one before it.
+func (c *Census) busiest() (loads []Load) {
+	work := map[Key]float64{}
+	for key := range CountsOf(c.Admitted) {
+		if q, err := c.Ledger.Queue(Counts{key: 1}); err == nil {
+			flow := q.Model.Flows[len(q.Model.Flows)-1]
+			work[key] = flow.MeanPacketRate(0) * flow.Size.Mean()
+		}
+	}
+	domains, busy := newLayout(c).domains, map[*domain]float64{}
+	for _, d := range domains {
+		for _, key := range d.counts.Keys() {
+			busy[d] += float64(d.counts[key]) * work[key]
+		}
+	}
+	slices.SortStableFunc(domains, func(a, b *domain) int { return cmp.Or(cmp.Compare(busy[b], busy[a]), b.pods-a.pods) })
+	for _, d := range domains {
+		if len(loads) < listedDomains || len(loads) < analysedLoads && !slices.ContainsFunc(loads, func(l Load) bool { return d.counts.within(l.Counts) }) {
+			if loads = append(loads, Load{Counts: d.counts}); TopologyKey(c.Profile) != "" {
+				loads[len(loads)-1].domain = &v1alpha1.DomainStatus{Name: d.name, AdmittedPods: int32(d.pods)}
+			}
+		}
+	}
+	return loads
+}
+
+// Strained returns the worst of some loads, with the status of the most strained domains.
+func (l *Ledger) Strained(ctx context.Context, loads []Load) (worst Load, domains []v1alpha1.DomainStatus, err error) {
+	if loads[0].domain == nil {
+		return loads[0], nil, nil
+	}
+	strains, byName := map[string]float64{}, map[string]Load{}
+	for _, load := range loads {
+		verdictOnly := *load.Queue
+		verdictOnly.ObjectivesOnly = true
+		prediction, err := l.Predict(ctx, &verdictOnly)
+		if err != nil {
+			return Load{}, nil, err
+		}
+		d, status := *load.domain, prediction.Status()
+		d.Utilization, d.WorstObjective, d.WithinBudget = status.Utilization, status.WorstObjective, prediction.Meets()
+		domains, strains[d.Name], byName[d.Name] = append(domains, d), prediction.Strain(), load
+	}
+	slices.SortStableFunc(domains, func(a, b v1alpha1.DomainStatus) int { return cmp.Compare(strains[b.Name], strains[a.Name]) })
+	return byName[domains[0].Name], domains[:min(len(domains), listedDomains)], nil
+}

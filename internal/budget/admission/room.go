@@ -1,0 +1,102 @@
+package admission
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/sojourn-operator/sojourn/api/v1alpha1"
+)
+
+// The search for one profile's room may take roomBudget multiply-adds, and those of one status allRoomsBudget.
+// The first is some twenty analyses by importance sampling, or half a minute.
+const roomBudget, allRoomsBudget = 3e11, 1e12
+
+// room returns how many more pods of a profile fit, up to most, taking it that more pods never fit better.
+// It doubles and then bisects, so it needs about twice the logarithm of the answer. It also returns what is
+// left of a budget: if that is negative, more may fit.
+func (l *Ledger) room(ctx context.Context, admitted Counts, key Key, most int, budget float64) (int, float64, error) {
+	if verdict, err := l.standing(ctx, admitted); err != nil || !verdict.Fits {
+		return 0, max(0, budget), err
+	}
+	most = min(most, MaxPods-admitted[key])
+	good, bad := 0, most+1
+	for bad-good > 1 {
+		if budget < 0 {
+			return good, budget, nil
+		}
+		n := (good + bad) / 2
+		if bad > most {
+			n = min(most, max(1, 2*good))
+		}
+		verdict, err := l.Judge(ctx, admitted.Plus(key, n))
+		switch budget -= verdict.work; {
+		case err != nil:
+			return 0, 0, err
+		case verdict.Fits:
+			good = n
+		default:
+			bad = n
+		}
+	}
+	return good, max(0, budget), nil
+}
+
+// standing is the verdict on the pods already admitted. While they do not fit, no more may join,
+// even ones that would lower an average.
+func (l *Ledger) standing(ctx context.Context, admitted Counts) (Verdict, error) {
+	if len(admitted.Keys()) == 0 {
+		return Verdict{Fits: true}, nil
+	}
+	return l.Judge(ctx, admitted)
+}
+
+// Rooms returns the room for each of the ledger's profiles that suits the link.
+func (l *Ledger) Rooms(ctx context.Context, admitted Counts) ([]v1alpha1.Room, error) {
+	var rooms []v1alpha1.Room
+	all := float64(allRoomsBudget)
+	for _, key := range slices.SortedFunc(maps.Keys(l.Profiles), compareKeys) {
+		if !l.Usable(key).Fits || len(rooms) == maxProfiles {
+			continue
+		}
+		budget := min(all, roomBudget)
+		pods, left, err := l.room(ctx, admitted, key, MaxPods, budget)
+		if err != nil {
+			return nil, err
+		}
+		rooms, all = append(rooms, v1alpha1.Room{TrafficProfile: l.Name(key), Pods: int32(pods), AtLeast: left < 0}), all-budget+left
+	}
+	return rooms, nil
+}
+
+// Fit returns how many of a workload's replicas fit beside the other pods, and why the rest do not.
+func (l *Ledger) Fit(ctx context.Context, others Counts, m Member, replicas int) (int, Verdict, error) {
+	room, _, err := l.room(ctx, others, m.Traffic, replicas, math.Inf(1)) // the replicas bound the search
+	if err != nil || room == replicas {
+		return room, Verdict{Fits: true}, err
+	}
+	verdict, err := l.standing(ctx, others)
+	prefix := "with the other pods alone"
+	if verdict.Fits {
+		verdict, err = l.Judge(ctx, others.Plus(m.Traffic, room+1))
+		prefix = fmt.Sprintf("with %d", room+1)
+	}
+	verdict.Fits = false
+	verdict.Message = fmt.Sprintf("%d replicas do not fit QueueProfile %q, but %d would: %s, %s", replicas, m.Queue.Name, room, prefix, verdict.Message)
+	return room, verdict, err
+}
+
+// maxOffered bounds the work spent on room for profiles that no pod names.
+const maxOffered = 8
+
+// Offer adds the first few, by name, of the profiles in the queue's own namespace, so that their
+// room is known before any pod names them.
+func (l *Ledger) Offer(local []*v1alpha1.TrafficProfile) {
+	slices.SortFunc(local, func(a, b *v1alpha1.TrafficProfile) int { return strings.Compare(a.Name, b.Name) })
+	for _, profile := range local[:min(len(local), maxOffered)] {
+		l.Profiles[Key{Namespace: l.Namespace, Name: profile.Name}] = profile
+	}
+}
