@@ -63,7 +63,7 @@ rules:
 `
 
 // Start returns a cluster with nothing installed. The caller must stop it.
-func Start(ctx context.Context) (_ *Cluster, err error) {
+func Start(ctx context.Context, schedulerFlags ...string) (_ *Cluster, err error) {
 	log.SetLogger(logr.Discard())
 	c := &Cluster{}
 	if c.Root, err = Root(); err != nil {
@@ -83,12 +83,12 @@ func Start(ctx context.Context) (_ *Cluster, err error) {
 	if err := c.startAPIServer(); err != nil {
 		return nil, err
 	}
-	for name, flag := range map[string]string{
-		"kube-controller-manager": "--controllers=deployment,replicaset,statefulset,daemonset,job,cronjob,garbagecollector,namespace,serviceaccount,clusterrole-aggregation",
-		"kube-scheduler":          "--profiling=false",
+	for name, flags := range map[string][]string{
+		"kube-scheduler": schedulerFlags,
+		"kube-controller-manager": {"--kube-api-qps=200", "--kube-api-burst=400",
+			"--controllers=deployment,replicaset,statefulset,daemonset,job,cronjob,garbagecollector,namespace,serviceaccount,clusterrole-aggregation"},
 	} {
-		// The limit on requests is far above the default, so that it never sets a benchmark's pace.
-		component, err := c.Spawn(filepath.Join(c.Assets, name), nil, flag, "--kubeconfig="+c.Kubeconfig, "--secure-port=0", "--leader-elect=false", "--kube-api-qps=5000", "--kube-api-burst=5000")
+		component, err := c.Spawn(filepath.Join(c.Assets, name), nil, append(flags, "--kubeconfig="+c.Kubeconfig, "--secure-port=0", "--leader-elect=false")...)
 		if err != nil {
 			return nil, err
 		}

@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -207,22 +208,20 @@ func TestRacingPodsFillEveryNodeThoughTheLeaderIsKilled(t *testing.T) {
 
 func BenchmarkTenThousandRacingPods(b *testing.B) {
 	withoutOperator(b)
-	var unlabelled time.Duration
-	for _, c := range []struct {
-		name  string
-		kills int
-	}{{"unlabelled", 0}, {"one-leader", 0}, {"leader-killed", 3}} {
-		b.Run(c.name, func(b *testing.B) {
-			// What one race leaves behind would slow the next.
-			withOwnCluster(b)
-			_, err := cluster.Kubectl(b.Context(), "", "apply", "--server-side", "-k", "config/default")
-			must(b, errors.Join(err, cluster.Connect(b.Context())))
-			took := race{nodes: 200, perNode: 49, pods: 10000, kills: c.kills}.run(newSpace(b), c.name != "unlabelled")
-			if c.name == "unlabelled" {
-				unlabelled = took
-			}
-			b.ReportMetric(took.Seconds(), "s")
-			b.ReportMetric(unlabelled.Seconds()/took.Seconds(), "of-unlabelled-pace")
-		})
+	// As it comes, the scheduler sends 50 requests a second. Without that limit, the cores set the pace.
+	for scheduler, flags := range map[string][]string{"stock": nil, "unthrottled": {"--kube-api-qps=5000", "--kube-api-burst=5000"}} {
+		var unlabelled time.Duration
+		for _, pods := range []string{"unlabelled", "labelled"} {
+			b.Run(scheduler+"/"+pods, func(b *testing.B) {
+				// What one race leaves behind would slow the next.
+				withOwnCluster(b, flags...)
+				_, err := cluster.Kubectl(b.Context(), "", "apply", "--server-side", "-k", "config/default")
+				must(b, errors.Join(err, cluster.Connect(b.Context())))
+				took := race{nodes: 200, perNode: 49, pods: 10000, kills: 3}.run(newSpace(b), pods == "labelled")
+				unlabelled = cmp.Or(unlabelled, took)
+				b.ReportMetric(took.Seconds(), "s")
+				b.ReportMetric(unlabelled.Seconds()/took.Seconds(), "of-unlabelled-pace")
+			})
+		}
 	}
 }

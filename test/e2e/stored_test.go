@@ -203,10 +203,10 @@ func (s space) expectSameVerdict(stored client.Object) {
 }
 
 // withOwnCluster makes the test's cluster a new one, with nothing installed.
-func withOwnCluster(t testing.TB) {
+func withOwnCluster(t testing.TB, schedulerFlags ...string) {
 	t.Helper()
 	usual := cluster
-	own, err := devcluster.Start(t.Context())
+	own, err := devcluster.Start(t.Context(), schedulerFlags...)
 	must(t, err)
 	cluster = own
 	t.Cleanup(func() {
