@@ -22,7 +22,7 @@ metadata: {name: web}
 spec:
   hostnames: [example.com]
   rules:
-  - backendRefs: [{name: east, port: 80}, {name: canary, port: 80, weight: 3}, {name: west, port: 80}]
+  - backendRefs: [{name: east, port: 80, weight: 100}, {name: canary, port: 80, weight: 250}, {name: west, port: 80, weight: 900}]
     timeouts: {request: 5s}
   - backendRefs: [{name: west, port: 81}]
     matches: [{path: {value: /admin}}]
@@ -58,7 +58,7 @@ func TestRouteWeightsFollowALinkModel(t *testing.T) {
 			return nil
 		})
 	}
-	expect(1, 1)
+	expect(100, 900)
 	s.kubectl("annotate", "httproute", "web", "--overwrite", v1alpha1.AnnotationPathSplit+"=split")
 	expect(500, 500)
 	s.await("split", split, "Applied", "WeightsApplied")
@@ -71,7 +71,8 @@ func TestRouteWeightsFollowALinkModel(t *testing.T) {
 	s.apply(object("LinkModel", "west", "rate: 64/s"))
 	east := int32(math.Round(10 * (100 - 64*10.0/18)))
 	expect(east, 1000-east)
-	s.kubectl("patch", "httproute", "web", "--type=json", "-p", `[{"op":"replace","path":"/spec/rules/0/backendRefs/0/weight","value":7}]`)
+	s.kubectl("patch", "httproute", "web", "--type=json", "-p", `[{"op":"replace","path":"/spec/rules/0/backendRefs/0/weight","value":7},
+  {"op":"replace","path":"/spec/rules/0/backendRefs/2/weight","value":993}]`)
 	expect(east, 1000-east)
 
 	s.kubectl("patch", "httproute", "web", "--type=json", "-p", `[{"op":"remove","path":"/spec/rules/0/backendRefs/0"}]`)
