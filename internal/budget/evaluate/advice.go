@@ -3,7 +3,6 @@ package evaluate
 import (
 	"context"
 	"fmt"
-	"math"
 
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
@@ -44,7 +43,8 @@ func (p *Prediction) recommendedDrop(a advice.DropAdvice) *v1alpha1.RecommendedD
 		return nil
 	}
 	status := &v1alpha1.RecommendedDrop{
-		Buffer: int32(a.Buffer), Drop: v1alpha1.Drop{Points: []v1alpha1.DropPoint{}, Exponent: a.Drop.Exponent}, TC: p.qdisc(a),
+		Buffer: int32(a.Buffer), Drop: v1alpha1.Drop{Points: []v1alpha1.DropPoint{}, Exponent: a.Drop.Exponent},
+		TC: qdisc(queue.Link{Buffer: a.Buffer, Drop: a.Drop}, p.packetBytes(), p.Model.Capacity()),
 	}
 	if loss := number(a.Result.Loss); loss != nil {
 		status.Loss = *loss
@@ -78,32 +78,4 @@ func (p *Prediction) dropCondition(a advice.DropAdvice) metav1.Condition {
 		message += fmt.Sprintf("objectives %q together", names)
 	}
 	return Condition(v1alpha1.ConditionDropRecommended, a.Result != nil, reason, message)
-}
-
-// qdisc returns arguments for tc. A qdisc's limit leaves out the packet that is being sent.
-func (p *Prediction) qdisc(a advice.DropAdvice) string {
-	link := queue.Link{Buffer: a.Buffer, Drop: a.Drop}
-	start := a.Buffer
-	for start > 0 && link.DropChance(start-1) > 0 {
-		start--
-	}
-	var packets float64
-	for _, f := range p.Model.Flows {
-		packets += f.MeanPacketRate(0)
-	}
-	_, offered := p.Model.OfferedWork()
-	switch {
-	case start == a.Buffer && start > 1:
-		return fmt.Sprintf("pfifo limit %d", start-1)
-	case start <= 1 && a.Buffer <= 2:
-		return "pfifo limit 1 # approximation: a qdisc holds at least one packet"
-	case a.Buffer-start == 1 || !p.Link.Bits || offered == 0:
-		return fmt.Sprintf("pfifo limit %d # approximation: drops every packet where the function drops some", max(1, start-1))
-	}
-	// red rises in a straight line from min to max, in bytes, on a moving average over burst packets.
-	// The burst is the manual's rule of thumb, or the least that tc takes.
-	size := max(1, int(math.Round(offered/packets/8)))
-	low, high := max(1, start-2), a.Buffer
-	return fmt.Sprintf("red limit %d min %d max %d avpkt %d burst %d bandwidth %.0fbit probability %.3g # approximation: red acts on an averaged queue in bytes",
-		high*size, low*size, high*size, size, max(low+1, (2*low+high)/3), p.Model.Capacity(), max(0.001, link.DropChance(a.Buffer-1)))
 }
