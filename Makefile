@@ -32,6 +32,8 @@ test: ## Run every test, those on a real API server too
 	@hack/tools/tool.sh helm >/dev/null
 	@hack/tools/tool.sh kustomize >/dev/null
 	@hack/need.sh gcc gcc --version
+	@hack/need.sh iproute2 tc -V
+	@hack/need.sh jq jq --version
 	go test -p 2 -timeout 30m $$(go list ./... | grep -v /test/e2e)
 	@# These build the operator in a subprocess, whose sources the test cache does not see.
 	go test -count=1 -timeout 30m ./test/e2e
@@ -45,12 +47,12 @@ lint: ## Run go vet and golangci-lint
 	GOARCH=arm64 go vet ./analysis/internal/numeric/kernel
 	"$$(hack/tools/tool.sh golangci-lint)" run
 
-generate: ## Write the CRDs, deepcopy, RBAC and the kustomize base
+generate: ## Write the CRDs, the command's schemas, deepcopy, RBAC and the kustomize base
 	hack/generate.sh
 
 verify: ## Fail if a generated file, or go.mod, is stale
-	@before=$$(find api config -type f | sort | xargs cksum) && hack/generate.sh && \
-	if [ "$$before" != "$$(find api config -type f | sort | xargs cksum)" ]; then echo "Generated files were stale: commit what make generate wrote." >&2; exit 1; fi
+	@before=$$(find api config internal/cli/schema -type f | sort | xargs cksum) && hack/generate.sh && \
+	if [ "$$before" != "$$(find api config internal/cli/schema -type f | sort | xargs cksum)" ]; then echo "Generated files were stale: commit what make generate wrote." >&2; exit 1; fi
 	go mod tidy -diff
 
 # Each release that changed the API has its stored objects frozen under the name of its commit.

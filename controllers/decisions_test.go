@@ -181,3 +181,22 @@ func TestRefusedReleasesAreTriedAgainEverLessOften(t *testing.T) {
 		t.Errorf("a pod that is gone is remembered: %+v", m.refusals)
 	}
 }
+
+func TestWhichMeasurementOfAnObjectiveStands(t *testing.T) {
+	o := &v1alpha1.Objective{MaxLoss: new(0.1), Observed: &v1alpha1.ObjectiveQuery{}}
+	for name, c := range map[string]struct {
+		value, want *float64
+		failed      *observe.Failure
+	}{
+		"noise":                  {new(0.105), new(0.102), nil},
+		"noise across the limit": {new(0.099), new(0.099), nil},
+		"a change":               {new(0.2), new(0.2), nil},
+		"no packets":             {nil, nil, nil},
+		"no series":              {nil, nil, &observe.Failure{Reason: evaluate.ReasonNoSeries}},
+		"a partial answer":       {nil, new(0.102), &observe.Failure{Reason: observe.ReasonPartialAnswer}},
+	} {
+		if got := nextMeasurement(o, &v1alpha1.Measurement{Value: new(0.102)}, c.value, c.failed); !reflect.DeepEqual(got.Value, c.want) || (got.Reason == "") != (c.failed == nil) {
+			t.Errorf("%s: got %+v", name, got)
+		}
+	}
+}

@@ -2,7 +2,6 @@ package controllers
 
 import (
 	"context"
-	"slices"
 	"sync"
 	"time"
 
@@ -25,7 +24,7 @@ import (
 
 // +kubebuilder:rbac:groups=gateway.networking.k8s.io,resources=httproutes,verbs=get;list;watch;patch
 
-// A splitReconciler owns a PathSplit's Ready, Reconciling, Stalled, WithinBudget and Applied conditions.
+// A splitReconciler owns a PathSplit's Ready, Reconciling, Stalled, WithinBudget, Observed and Applied conditions.
 type splitReconciler struct {
 	*shared
 	tasks      *lanes.Tasks[v1alpha1.PathSplitStatus]
@@ -55,12 +54,13 @@ func (r *splitReconciler) Reconcile(ctx context.Context, request reconcile.Reque
 		r.tasks.Forget(request.NamespacedName)
 		return outcome(err)
 	}
-	status, err := r.statusOf(ctx, split)
+	references := &cluster.References{Context: ctx, Reader: r.client, Namespace: split.Namespace}
+	status, err := r.statusOf(ctx, split, references)
 	if err != nil {
 		return outcome(err)
 	}
 	var result reconcile.Result
-	status.Conditions = slices.DeleteFunc(slices.Clone(status.Conditions), func(c metav1.Condition) bool { return c.Type == v1alpha1.ConditionApplied })
+	status.Conditions = append(evaluate.Without(status.Conditions, v1alpha1.ConditionApplied, v1alpha1.ConditionObserved), evaluate.Observed(evaluate.QueriesOf(references.Traffic))...)
 	if split.Spec.ApplyTo != nil && len(status.Paths) == len(split.Spec.Paths) {
 		applied, err := r.apply(ctx, split, status.Paths)
 		if err != nil {
@@ -74,12 +74,12 @@ func (r *splitReconciler) Reconcile(ctx context.Context, request reconcile.Reque
 	if err := writeStatus(ctx, r.client, split, &split.Status, &status); err != nil {
 		return outcome(err)
 	}
+	r.announceChanges(split, status.Conditions)
 	return result, nil
 }
 
-func (r *splitReconciler) statusOf(ctx context.Context, split *v1alpha1.PathSplit) (v1alpha1.PathSplitStatus, error) {
+func (r *splitReconciler) statusOf(ctx context.Context, split *v1alpha1.PathSplit, references *cluster.References) (v1alpha1.PathSplitStatus, error) {
 	key := client.ObjectKeyFromObject(split)
-	references := &cluster.References{Context: ctx, Reader: r.client, Namespace: split.Namespace}
 	resolved, problem := resolve.PathSplit(split, references)
 	if problem != nil {
 		r.tasks.Forget(key)

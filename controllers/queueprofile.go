@@ -22,7 +22,7 @@ import (
 	"github.com/sojourn-operator/sojourn/internal/operator/lanes"
 )
 
-// A queueReconciler owns a QueueProfile's Ready, Reconciling, Stalled, WithinBudget and DropRecommended conditions.
+// A queueReconciler owns a QueueProfile's Ready, Reconciling, Stalled, WithinBudget, DropRecommended, Observed and ModelHolds conditions.
 type queueReconciler struct {
 	*shared
 	tasks *lanes.Tasks[v1alpha1.QueueProfileStatus]
@@ -60,13 +60,14 @@ func (r *queueReconciler) Reconcile(ctx context.Context, request reconcile.Reque
 		return outcome(err)
 	}
 
-	status := r.statusOf(ctx, c)
+	status := evaluate.WithMeasurements(r.statusOf(ctx, c), profile, c.Sources())
 	status.ObservedGeneration, status.Conditions = profile.Generation, stamped(profile, status.Conditions)
 	status.Admission = admissionStatus(c, status.Admission, m.recorded())
 	if err := writeStatus(ctx, r.client, profile, &profile.Status, &status); err != nil {
 		return outcome(err)
 	}
 	r.announce(profile, status.Conditions)
+	r.announceChanges(profile, status.Conditions)
 	if names := newlyUnscheduled(profile.Status.Admission, status.Admission); names != nil {
 		r.event(profile, false, "PodsUnscheduled", "Admit", "these admitted pods hold room, and have not got a node: "+strings.Join(names, ", "))
 	}
@@ -112,6 +113,10 @@ func (r *queueReconciler) statusOf(ctx context.Context, c *admission.Census) v1a
 		r.tasks.Forget(key)
 		return v1alpha1.QueueProfileStatus{Conditions: evaluate.Failure(err)}
 	}
+	closed := c.Profile.Spec.Admission != nil && evaluate.PastLimit(c.Profile) != ""
+	if closed {
+		digest = evaluate.Digest("closed " + digest)
+	}
 	if c.Profile.Status.InputDigest == digest {
 		r.tasks.Forget(key)
 		return c.Profile.Status
@@ -120,6 +125,9 @@ func (r *queueReconciler) statusOf(ctx context.Context, c *admission.Census) v1a
 		status, err := analyzeQueue(ctx, ledger, loads, publish)
 		if err != nil {
 			status = failedQueue(ctx, err)
+		}
+		for i := 0; closed && err == nil && i < len(status.Admission.Room); i++ {
+			status.Admission.Room[i].Pods, status.Admission.Room[i].AtLeast = 0, false
 		}
 		status.InputDigest = digest
 		return status

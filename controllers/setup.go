@@ -8,6 +8,8 @@ import (
 	"time"
 
 	corev1 "k8s.io/api/core/v1"
+	"k8s.io/apimachinery/pkg/api/meta"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/client-go/tools/events"
 	"k8s.io/client-go/util/workqueue"
 	"sigs.k8s.io/controller-runtime/pkg/client"
@@ -15,7 +17,9 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/manager"
 	"sigs.k8s.io/controller-runtime/pkg/reconcile"
 
+	"github.com/sojourn-operator/sojourn/api/v1alpha1"
 	"github.com/sojourn-operator/sojourn/internal/budget/admission"
+	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
 	"github.com/sojourn-operator/sojourn/internal/operator/lanes"
 	"github.com/sojourn-operator/sojourn/internal/operator/observe"
 )
@@ -52,7 +56,7 @@ func Setup(ctx context.Context, mgr manager.Manager, options Options) error {
 	if err := indexReferences(ctx, mgr); err != nil {
 		return err
 	}
-	return errors.Join(s.setupTrafficProfiles(mgr), s.setupLinkModels(mgr), s.setupQueueProfiles(mgr), s.setupPathSplits(mgr), s.setupGate(mgr), s.setupInUse(mgr))
+	return errors.Join(s.setupTrafficProfiles(mgr), s.setupLinkModels(mgr), s.setupQueueProfiles(mgr), s.setupPathSplits(mgr), s.setupGate(mgr), s.setupInUse(mgr), s.setupMeasurements(mgr))
 }
 
 // workers runs several reconciles at once, and retries soon after the API server is back.
@@ -60,6 +64,20 @@ func workers(count int) controller.Options {
 	return controller.Options{
 		MaxConcurrentReconciles: count,
 		RateLimiter:             workqueue.NewTypedItemExponentialFailureRateLimiter[reconcile.Request](10*time.Millisecond, 10*time.Second),
+	}
+}
+
+// announceChanges marks each time that a query, or the model, fails or recovers.
+func (s *shared) announceChanges(object client.Object, conditions []metav1.Condition) {
+	for kind, reasons := range map[string][2]string{
+		v1alpha1.ConditionObserved: {"MeasurementLost", "MeasurementRecovered"}, v1alpha1.ConditionModelHolds: {"ModelContradicted", "ModelHoldsAgain"},
+	} {
+		switch failed := meta.IsStatusConditionFalse(*evaluate.ConditionsOf(object), kind); {
+		case !failed && meta.IsStatusConditionFalse(conditions, kind):
+			s.event(object, false, reasons[0], "Measure", meta.FindStatusCondition(conditions, kind).Message)
+		case failed && meta.IsStatusConditionTrue(conditions, kind):
+			s.event(object, true, reasons[1], "Measure", meta.FindStatusCondition(conditions, kind).Message)
+		}
 	}
 }
 

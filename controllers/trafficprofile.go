@@ -44,7 +44,7 @@ func (r trafficReconciler) Reconcile(ctx context.Context, profile *v1alpha1.Traf
 		return reconcile.Result{}, nil
 	}
 	status, invalid := evaluate.TrafficProfile(profile)
-	var interval float64
+	var result reconcile.Result
 	if r.measured && invalid == nil {
 		updated := *profile
 		var condition metav1.Condition
@@ -52,13 +52,25 @@ func (r trafficReconciler) Reconcile(ctx context.Context, profile *v1alpha1.Traf
 		updated.Status.Observed, condition = keptMeasurement(profile, status.Observed, rate, failed)
 		status, _ = evaluate.TrafficProfile(&updated) // a measurement cannot make it invalid
 		status.Conditions = append(status.Conditions, condition)
-		interval, _ = units.ParseDuration(string(cmp.Or(profile.Spec.Observed.Interval, "1m"))) // evaluating has checked it
+		result.RequeueAfter = queryInterval(profile.Spec.Observed.Interval)
 	}
 	status.ObservedGeneration, status.Conditions = profile.Generation, stamped(profile, status.Conditions)
 	if err := writeStatus(ctx, r.client, profile, &profile.Status, &status); err != nil {
 		return outcome(err)
 	}
-	return reconcile.Result{RequeueAfter: time.Duration(min(interval, 1e8) * float64(time.Second))}, nil
+	r.announceChanges(profile, status.Conditions)
+	return result, nil
+}
+
+// queryInterval is never under a second, even for a spec that is stalled for asking that.
+func queryInterval(given v1alpha1.Duration) time.Duration {
+	seconds, _ := units.ParseDuration(string(cmp.Or(given, "1m")))
+	return time.Duration(min(max(seconds, 1), 1e8) * float64(time.Second))
+}
+
+// isNoise reports whether a measurement is too near the last one to be written.
+func isNoise(last *float64, value float64) bool {
+	return last != nil && math.Abs(value-*last) <= noise**last
 }
 
 // keptMeasurement returns the measurement to keep, which is the last one if the query fails or barely moves.
@@ -70,8 +82,10 @@ func keptMeasurement(profile *v1alpha1.TrafficProfile, last *v1alpha1.ObservedSt
 		}
 		return last, evaluate.Condition(v1alpha1.ConditionObserved, false, failed.Reason, failed.Message+"; the last good rate, or else the declared one, stands")
 	}
-	if last == nil || math.Abs(rate-last.PacketsPerSecond) > noise*last.PacketsPerSecond {
-		last = &v1alpha1.ObservedStatus{Query: profile.Spec.Observed.Query, PacketsPerSecond: units.Round(rate, 6)}
+	if last == nil || !isNoise(cmp.Or(last.BytesPerSecond, &last.PacketsPerSecond), rate) {
+		if last = (&v1alpha1.ObservedStatus{Query: profile.Spec.Observed.Query, PacketsPerSecond: units.Round(rate, 6)}); profile.Spec.Observed.Unit == v1alpha1.ObservedBytes {
+			last.BytesPerSecond = new(last.PacketsPerSecond) // evaluating finds the packets
+		}
 	}
-	return last, evaluate.Condition(v1alpha1.ConditionObserved, true, observe.ReasonMeasured, "status.observed is within 5% of the query's value")
+	return last, evaluate.Condition(v1alpha1.ConditionObserved, true, evaluate.ReasonMeasured, "status.observed is within 5% of the query's value")
 }

@@ -26,6 +26,7 @@ import (
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
 	"github.com/sojourn-operator/sojourn/internal/budget/admission"
+	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
 )
 
 type workQueue = workqueue.TypedRateLimitingInterface[reconcile.Request]
@@ -126,8 +127,18 @@ var inputChanged = builder.WithPredicates(predicate.Funcs{UpdateFunc: changesInp
 
 // changesInput passes over the status writes that no user of an object reads. Being marked for deletion is a new generation.
 func changesInput(e event.UpdateEvent) bool {
-	if old, ok := e.ObjectOld.(*v1alpha1.TrafficProfile); ok && !reflect.DeepEqual(old.Status.Observed, e.ObjectNew.(*v1alpha1.TrafficProfile).Status.Observed) {
-		return true
+	switch old := e.ObjectOld.(type) {
+	case *v1alpha1.TrafficProfile:
+		inputs := func(p *v1alpha1.TrafficProfile) []evaluate.Query {
+			return evaluate.QueriesOf(map[string]*v1alpha1.TrafficProfile{"": p})
+		}
+		if now := e.ObjectNew.(*v1alpha1.TrafficProfile); !reflect.DeepEqual(old.Status.Observed, now.Status.Observed) || !slices.Equal(inputs(old), inputs(now)) {
+			return true
+		}
+	case *v1alpha1.QueueProfile:
+		if evaluate.PastLimit(old) != evaluate.PastLimit(e.ObjectNew.(*v1alpha1.QueueProfile)) {
+			return true
+		}
 	}
 	return e.ObjectOld.GetGeneration() != e.ObjectNew.GetGeneration() || e.ObjectOld.GetUID() != e.ObjectNew.GetUID()
 }

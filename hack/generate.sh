@@ -8,6 +8,8 @@ helm=$(hack/tools/tool.sh helm)
 
 "$controller_gen" object crd:allowDangerousTypes=true paths=./api/... output:crd:dir=config/crd
 "$controller_gen" rbac:roleName=sojourn paths='{./cmd/...,./controllers/...,./internal/operator/...}' output:rbac:dir=config/rbac
+mkdir -p internal/cli/schema/generated
+go run ./hack/schemas internal/cli/schema/generated
 
 # A chart can read only its own files.
 rm -f config/chart/files/*

@@ -26,6 +26,7 @@ type Link struct {
 	Drop *Drop `json:"drop,omitempty"`
 	// propagationDelay is added to every delay.
 	// +optional
+	// +kubebuilder:validation:XValidation:rule="self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')",message="write a number and, with no space, one of ns, us, ms, s, m, h and d, such as 250us, 1h30m or 7d"
 	PropagationDelay Duration `json:"propagationDelay,omitempty"`
 }
 

@@ -40,8 +40,10 @@ const (
 	ConditionWithinBudget = "WithinBudget"
 	// ConditionDropRecommended says whether some drop function meets every objective.
 	ConditionDropRecommended = "DropRecommended"
-	// ConditionObserved says whether a TrafficProfile's last query gave a usable rate.
+	// ConditionObserved says whether the queries that an object rests on are answered.
 	ConditionObserved = "Observed"
+	// ConditionModelHolds is false while an objective is measured past its limit, though it is predicted to be met.
+	ConditionModelHolds = "ModelHolds"
 	// ConditionApplied says whether a PathSplit's weights stand in its HTTPRoute.
 	ConditionApplied = "Applied"
 )

@@ -34,6 +34,7 @@ type Minimize struct {
 	// delay makes least the fraction of packets that are dropped or take longer than this. Absent: the
 	// mean delay.
 	// +optional
+	// +kubebuilder:validation:XValidation:rule="self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')",message="write a number and, with no space, one of ns, us, ms, s, m, h and d, such as 250us, 1h30m or 7d"
 	Delay Duration `json:"delay,omitempty"`
 }
 
@@ -129,7 +130,7 @@ type PathSplitStatus struct {
 	// observedGeneration is the generation of the spec that this status answers.
 	// +optional
 	ObservedGeneration int64 `json:"observedGeneration,omitempty"`
-	// conditions are Ready, WithinBudget, Stalled and, with spec.applyTo, Applied.
+	// conditions are Ready, WithinBudget, Stalled, Observed if a profile is measured and, with spec.applyTo, Applied.
 	// +optional
 	// +listType=map
 	// +listMapKey=type
@@ -180,6 +181,7 @@ type PathSplitStatus struct {
 // +kubebuilder:printcolumn:name="Mean-Delay",type=number,JSONPath=`.status.meanDelaySeconds`
 // +kubebuilder:printcolumn:name="Proportional",type=number,JSONPath=`.status.proportional.meanDelaySeconds`
 // +kubebuilder:printcolumn:name="Applied",type=string,JSONPath=`.status.conditions[?(@.type=="Applied")].status`
+// +kubebuilder:printcolumn:name="Observed",type=string,JSONPath=`.status.conditions[?(@.type=="Observed")].status`
 // +kubebuilder:printcolumn:name="Age",type=date,JSONPath=`.metadata.creationTimestamp`
 type PathSplit struct {
 	metav1.TypeMeta   `json:",inline"`

@@ -5,6 +5,7 @@ type Step struct {
 	// duration is the step's length, or its mean length if stages is set. It is required,
 	// except in a link schedule with syncWith, where it must be absent.
 	// +optional
+	// +kubebuilder:validation:Pattern=`^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$`
 	Duration Duration `json:"duration,omitempty"`
 	// rate holds during the step. It may be zero.
 	Rate Rate `json:"rate"`
@@ -51,6 +52,7 @@ type MarkovState struct {
 	// rate holds in this state. It may be zero.
 	Rate Rate `json:"rate"`
 	// meanDuration is the mean length of one stay.
+	// +kubebuilder:validation:Pattern=`^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$`
 	MeanDuration Duration `json:"meanDuration"`
 	// next lists the states that can follow. Absent: every other state, equally likely.
 	// +optional

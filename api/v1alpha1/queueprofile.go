@@ -52,6 +52,7 @@ type Objective struct {
 	// delay limits the fraction of offered packets that are dropped or take longer than this:
 	// wait, own service and propagation.
 	// +optional
+	// +kubebuilder:validation:XValidation:rule="self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')",message="write a number and, with no space, one of ns, us, ms, s, m, h and d, such as 250us, 1h30m or 7d"
 	Delay Duration `json:"delay,omitempty"`
 	// deliveredOnly, with delay, counts the late fraction of the delivered packets instead.
 	// +optional
@@ -63,6 +64,7 @@ type Objective struct {
 	QueueLength *int32 `json:"queueLength,omitempty"`
 	// meanDelay limits the mean delay of delivered packets.
 	// +optional
+	// +kubebuilder:validation:XValidation:rule="self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')",message="write a number and, with no space, one of ns, us, ms, s, m, h and d, such as 250us, 1h30m or 7d"
 	MeanDelay Duration `json:"meanDelay,omitempty"`
 	// maxLoss limits the fraction of offered packets that are dropped, from 0 to 1.
 	// +optional
@@ -76,6 +78,7 @@ type Objective struct {
 	MinThroughput Rate `json:"minThroughput,omitempty"`
 	// within is the window of minThroughput.
 	// +optional
+	// +kubebuilder:validation:XValidation:rule="self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')",message="write a number and, with no space, one of ns, us, ms, s, m, h and d, such as 250us, 1h30m or 7d"
 	Within Duration `json:"within,omitempty"`
 	// maxProbability is the limit for delay, queueLength and minThroughput, from 0 to 1: 0.01 is 1%.
 	// +optional
@@ -86,6 +89,22 @@ type Objective struct {
 	// Absent: Average.
 	// +optional
 	Over Over `json:"over,omitempty"`
+	// observed measures what the objective limits. While that is past the limit, no more pods are admitted.
+	// +optional
+	Observed *ObjectiveQuery `json:"observed,omitempty"`
+}
+
+// ObjectiveQuery measures what an objective limits.
+type ObjectiveQuery struct {
+	// query is PromQL that gives one series: a fraction from 0 to 1, or seconds for meanDelay.
+	// It is sent to the server named by the operator's flags.
+	// +kubebuilder:validation:MinLength=1
+	// +kubebuilder:validation:MaxLength=4096
+	Query string `json:"query"`
+	// interval is the time between queries, at least 1s. Absent: 1m.
+	// +optional
+	// +kubebuilder:validation:XValidation:rule="self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')",message="write a number and, with no space, one of ns, us, ms, s, m, h and d, such as 250us, 1h30m or 7d"
+	Interval Duration `json:"interval,omitempty"`
 }
 
 // Method selects how a QueueProfile is analysed.
@@ -192,6 +211,7 @@ type QueueProfileSpec struct {
 	// horizon analyses [0, horizon]. Absent: the length of the longest schedule that does not
 	// repeat; with none, the long run. Steps of random length always run to the end of the last step.
 	// +optional
+	// +kubebuilder:validation:XValidation:rule="self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')",message="write a number and, with no space, one of ns, us, ms, s, m, h and d, such as 250us, 1h30m or 7d"
 	Horizon Duration `json:"horizon,omitempty"`
 	// initialQueueLength is the number of packets present at time 0, when the first starts its service.
 	// The long run does not depend on it. Absent: 0.
@@ -235,6 +255,8 @@ type QueueProfileSpec struct {
 // +kubebuilder:printcolumn:name="Link-Scale",type=number,JSONPath=`.status.headroom.linkScale`,priority=1
 // +kubebuilder:printcolumn:name="Admitted",type=integer,JSONPath=`.status.admission.admittedPods`,priority=1
 // +kubebuilder:printcolumn:name="Waiting",type=integer,JSONPath=`.status.admission.waitingPods`
+// +kubebuilder:printcolumn:name="Observed",type=string,JSONPath=`.status.conditions[?(@.type=="Observed")].status`,description="Whether every query that the figures rest on is answered"
+// +kubebuilder:printcolumn:name="Model-Holds",type=string,JSONPath=`.status.conditions[?(@.type=="ModelHolds")].status`
 // +kubebuilder:printcolumn:name="Age",type=date,JSONPath=`.metadata.creationTimestamp`
 type QueueProfile struct {
 	metav1.TypeMeta   `json:",inline"`

@@ -2,7 +2,7 @@ package v1alpha1
 
 import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
-// A status has one writer. Its parts are atomic, so that the API server tracks no owner for each figure.
+// Only the operator writes a status. Its parts are atomic, so that the API server tracks no owner for each figure.
 
 // QueueProfileStatus holds the predictions and the advice. Numbers have 6 significant digits;
 // one that is not finite is absent.
@@ -10,7 +10,8 @@ type QueueProfileStatus struct {
 	// observedGeneration is the generation of the spec that this status answers.
 	// +optional
 	ObservedGeneration int64 `json:"observedGeneration,omitempty"`
-	// conditions are Ready, WithinBudget, Stalled and, with spec.recommendDrop, DropRecommended.
+	// conditions are Ready, WithinBudget, Stalled, DropRecommended with spec.recommendDrop, Observed if
+	// anything is measured, and ModelHolds if an objective is.
 	// +optional
 	// +listType=map
 	// +listMapKey=type
@@ -68,6 +69,32 @@ type QueueProfileStatus struct {
 	// admission counts the pods that joined.
 	// +optional
 	Admission *AdmissionStatus `json:"admission,omitempty"`
+	// measurements are the answers to the objectives' queries. They stand while an analysis runs.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MaxItems=32
+	Measurements []Measurement `json:"measurements,omitempty"`
+}
+
+// Measurement is the state of one objective's query.
+type Measurement struct {
+	// objective is the objective's name.
+	// +kubebuilder:validation:MaxLength=63
+	Objective string `json:"objective"`
+	// query is the one that was asked. A value from another query than the spec's is not used.
+	// +kubebuilder:validation:MaxLength=4096
+	Query string `json:"query"`
+	// value is the last good one, to within 5%. It is absent while there is nothing to measure.
+	// +optional
+	Value *float64 `json:"value,omitempty"`
+	// reason says why the last query gave no value, if it failed.
+	// +optional
+	// +kubebuilder:validation:MaxLength=63
+	Reason string `json:"reason,omitempty"`
+	// message goes with reason.
+	// +optional
+	// +kubebuilder:validation:MaxLength=1024
+	Message string `json:"message,omitempty"`
 }
 
 // WorstObjective repeats one objective for kubectl's columns.
@@ -104,6 +131,9 @@ type ObjectiveStatus struct {
 	// method says how predicted was obtained.
 	// +optional
 	Method *MethodStatus `json:"method,omitempty"`
+	// observed is the measured value, in the unit of predicted, if the spec has a query for it.
+	// +optional
+	Observed *float64 `json:"observed,omitempty"`
 	// limit is the objective's limit, in the unit of predicted.
 	Limit float64 `json:"limit"`
 	// met is whether predicted + error is at most limit; peak + error under over: Peak.

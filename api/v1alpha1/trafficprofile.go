@@ -68,6 +68,7 @@ type Recorded struct {
 	// +optional
 	Unit SizeUnit `json:"unit,omitempty"`
 	// duration is the time of one pass. A shorter one sends the same packets faster.
+	// +kubebuilder:validation:XValidation:rule="self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')",message="write a number and, with no space, one of ns, us, ms, s, m, h and d, such as 250us, 1h30m or 7d"
 	Duration Duration `json:"duration"`
 	// packets holds their gaps and sizes, compressed. Keep it as sojourn fit wrote it.
 	// +kubebuilder:validation:MinLength=1
@@ -78,6 +79,7 @@ type Recorded struct {
 // Periodic is traffic with one arrival a period.
 type Periodic struct {
 	// period is the time between packets, or between batches.
+	// +kubebuilder:validation:XValidation:rule="self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')",message="write a number and, with no space, one of ns, us, ms, s, m, h and d, such as 250us, 1h30m or 7d"
 	Period Duration `json:"period"`
 }
 
@@ -86,8 +88,10 @@ type OnOff struct {
 	// peakRate is the rate while on.
 	PeakRate Rate `json:"peakRate"`
 	// meanOn is the mean length of an on period.
+	// +kubebuilder:validation:XValidation:rule="self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')",message="write a number and, with no space, one of ns, us, ms, s, m, h and d, such as 250us, 1h30m or 7d"
 	MeanOn Duration `json:"meanOn"`
 	// meanOff is the mean length of an off period.
+	// +kubebuilder:validation:XValidation:rule="self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')",message="write a number and, with no space, one of ns, us, ms, s, m, h and d, such as 250us, 1h30m or 7d"
 	MeanOff Duration `json:"meanOff"`
 	// onTailIndex makes on periods Pareto with this index, between 1 and 2. Absent: exponential.
 	// +optional
@@ -170,15 +174,30 @@ type SizeComponent struct {
 	Mean float64 `json:"mean"`
 }
 
+// ObservedUnit is what a query counts.
+// +kubebuilder:validation:Enum=Packets;Bytes
+type ObservedUnit string
+
+// The units of a measured rate.
+const (
+	ObservedPackets ObservedUnit = "Packets"
+	ObservedBytes   ObservedUnit = "Bytes"
+)
+
 // Observed keeps a profile's rate in step with a measurement.
 type Observed struct {
-	// query is PromQL that gives one series: one source's mean rate, in packets a second.
+	// query is PromQL that gives one series: one source's mean rate.
 	// It is sent to the server named by the operator's flags.
 	// +kubebuilder:validation:MinLength=1
 	// +kubebuilder:validation:MaxLength=4096
 	Query string `json:"query"`
+	// unit is what the query counts each second: Packets or Bytes. Count bytes where a network card
+	// sends many packets as one. Absent: Packets.
+	// +optional
+	Unit ObservedUnit `json:"unit,omitempty"`
 	// interval is the time between queries, at least 1s. Absent: 1m.
 	// +optional
+	// +kubebuilder:validation:XValidation:rule="self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')",message="write a number and, with no space, one of ns, us, ms, s, m, h and d, such as 250us, 1h30m or 7d"
 	Interval Duration `json:"interval,omitempty"`
 	// allowLower lets the measurement take the rate below the declared mean.
 	// +optional
@@ -198,9 +217,13 @@ type ObservedStatus struct {
 	// query is the query that gave the value. A value from another query than the spec's is not used.
 	// +kubebuilder:validation:MaxLength=4096
 	Query string `json:"query"`
-	// packetsPerSecond is the value measured.
+	// packetsPerSecond is the value measured, or bytesPerSecond over the mean size.
 	// +kubebuilder:validation:Minimum=0
 	PacketsPerSecond float64 `json:"packetsPerSecond"`
+	// bytesPerSecond is the value measured, if the query counts bytes.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	BytesPerSecond *float64 `json:"bytesPerSecond,omitempty"`
 }
 
 // TrafficProfileStatus sums up one source, with any measurement applied.
@@ -243,6 +266,7 @@ type TrafficProfileStatus struct {
 // +kubebuilder:printcolumn:name="Peak",type=number,JSONPath=`.status.peakRate`
 // +kubebuilder:printcolumn:name="Unit",type=string,JSONPath=`.status.rateUnit`
 // +kubebuilder:printcolumn:name="Burstiness",type=number,JSONPath=`.status.burstiness`
+// +kubebuilder:printcolumn:name="Observed",type=string,JSONPath=`.status.conditions[?(@.type=="Observed")].status`
 // +kubebuilder:printcolumn:name="Age",type=date,JSONPath=`.metadata.creationTimestamp`
 type TrafficProfile struct {
 	metav1.TypeMeta   `json:",inline"`

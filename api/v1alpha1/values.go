@@ -6,9 +6,10 @@ package v1alpha1
 // +kubebuilder:validation:Pattern=`^([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})? ?([kKMGT]? ?(/s|/min|/h|pps|bit/s|bps|b/s|bit|B/s)|[mgt]bit(/s)?)$`
 type Rate string
 
+// Each Duration field checks its own form. A rule can give words, but costs too much in a long list, which has a pattern.
+
 // Duration is a length of time such as 250us, 1.5s, 1h30m or 7d.
 // +kubebuilder:validation:MaxLength=40
-// +kubebuilder:validation:Pattern=`^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$`
 type Duration string
 
 // Reference names an object in the same namespace.

@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"os"
+	"runtime/debug"
 	"strconv"
 
 	"github.com/go-logr/logr"
@@ -19,6 +21,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/log"
 	"sigs.k8s.io/controller-runtime/pkg/manager"
 	runtimemetrics "sigs.k8s.io/controller-runtime/pkg/metrics"
+	"sigs.k8s.io/controller-runtime/pkg/metrics/filters"
 	metricsserver "sigs.k8s.io/controller-runtime/pkg/metrics/server"
 	"sigs.k8s.io/controller-runtime/pkg/webhook"
 
@@ -33,11 +36,19 @@ import (
 	"github.com/sojourn-operator/sojourn/internal/operator/webhooks"
 )
 
+// +kubebuilder:rbac:groups=authentication.k8s.io,resources=tokenreviews,verbs=create
+// +kubebuilder:rbac:groups=authorization.k8s.io,resources=subjectaccessreviews,verbs=create
+
+// heapShare is the part of the container's memory that the Go runtime aims to stay within. The rest is for the
+// program's own pages, and for what is allocated while a collection runs.
+const heapShare = 0.85
+
 type managerFlags struct {
 	clusterFlags
 	leaderElect, secureMetrics, enableWebhooks   bool
 	metricsAddress, probeAddress, webhookAddress string
 	logLevel                                     string
+	memoryLimit                                  int64
 	certs                                        certs.Keeper
 	prometheus                                   observe.Config
 }
@@ -69,16 +80,21 @@ func managerCommand() *cobra.Command {
 	flags.StringVar(&m.webhookAddress, "webhook-bind-address", ":9443", "where to serve the webhooks")
 	flags.StringVar(&m.certs.DNSName, "webhook-dns-name", "", "the name in the webhooks' certificate (default sojourn-webhook.NAMESPACE.svc)")
 	flags.BoolVar(&m.certs.Rotate, "rotate-certs", true, "create and renew the webhooks' certificate; turn off if cert-manager fills the Secret")
-	flags.StringVar(&m.prometheus.URL, "prometheus-url", "", "the server that TrafficProfiles' observed queries go to")
+	flags.StringVar(&m.prometheus.URL, "prometheus-url", "", "the server that observed queries go to")
 	flags.StringVar(&m.prometheus.BearerTokenFile, "prometheus-bearer-token-file", "", "a file with a bearer token for that server")
 	flags.StringVar(&m.prometheus.Username, "prometheus-username", "", "a user name for that server")
 	flags.StringVar(&m.prometheus.PasswordFile, "prometheus-password-file", "", "a file with that user's password")
 	flags.StringVar(&m.prometheus.CAFile, "prometheus-ca-file", "", "a file with the certificates that vouch for that server")
+	flags.StringArrayVar(&m.prometheus.Headers, "prometheus-header", nil, "NAME=VALUE to send to that server, such as X-Scope-OrgID=edge; may be repeated")
+	flags.Int64Var(&m.memoryLimit, "memory-limit", 0, "the container's limit in bytes, which the Go runtime then keeps well within unless GOMEMLIMIT is set")
 	flags.StringVar(&m.logLevel, "log-level", "info", "debug, info or error")
 	return cmd
 }
 
 func (m *managerFlags) run(ctx context.Context) error {
+	if m.memoryLimit > 0 && os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(int64(heapShare * float64(m.memoryLimit)))
+	}
 	prometheus, err := observe.NewClient(m.prometheus)
 	if err != nil {
 		return err
@@ -129,7 +145,7 @@ func (m *managerFlags) newManager() (manager.Manager, *lease.Lock, error) {
 		WebhookServer: webhook.NewServer(webhook.Options{Host: host, Port: port, TLSOpts: []func(*tls.Config){m.certs.Serve}}),
 	}
 	if m.secureMetrics {
-		options.Metrics.FilterProvider = metrics.Guard
+		options.Metrics.FilterProvider = filters.WithAuthenticationAndAuthorization
 	}
 	mgr, err := manager.New(config, options)
 	return mgr, lock, err

@@ -8,7 +8,7 @@ imagePullSecrets: []
 
 replicas: 2
 
-# The Go runtime takes its memory limit and its number of threads from these.
+# The Go runtime keeps within 85% of the memory limit, and takes its number of threads from the other.
 resources:
   requests: {cpu: 200m, memory: 256Mi}
   limits: {cpu: "2", memory: 1Gi}
@@ -25,14 +25,29 @@ crds:
 webhooks:
   # Without the webhooks no pod is gated.
   enabled: true
+  # The pods' port. A private GKE cluster's control plane reaches only 443 and 10250: use 10250 there.
+  port: 9443
+  # For both webhook configurations. On AKS, set admissions.enforcer/disabled: "true".
+  annotations: {}
   # Besides kube-system and the release's own.
   excludedNamespaces: []
   # Have cert-manager issue the certificate, in place of the operator.
   certManager: false
 
-# Where TrafficProfiles' observed queries go. Whoever can write a TrafficProfile can then query it.
+networkPolicy:
+  # Closes every port but those of the webhooks, the metrics and the probes.
+  enabled: false
+  # Who may reach the first two, as a policy's `from`. Empty: anyone, as the API server's addresses differ by cluster.
+  webhooksFrom: []
+  metricsFrom: []
+  # Egress rules, which must let through the API server, and DNS and Prometheus if it is used. Empty: no limit.
+  egress: []
+
+# Where observed queries go. Whoever can write a TrafficProfile or a QueueProfile can then query it.
 prometheus:
   url: ""
+  # Such as X-Scope-OrgID, for Mimir. They show in the pod's arguments, so put no secret here.
+  headers: {}
   # A Secret in the release's namespace, and which of its keys hold what.
   secretName: ""
   bearerTokenKey: ""

@@ -1,5 +1,4 @@
-// Package crd embeds the generated CustomResourceDefinitions, so that files are checked against the
-// schema that the cluster uses.
+// Package crd embeds the generated CustomResourceDefinitions.
 package crd
 
 import "embed"

@@ -176,8 +176,11 @@ spec:
               propagationDelay:
                 description: propagationDelay is added to every delay.
                 maxLength: 40
-                pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                 type: string
+                x-kubernetes-validations:
+                - message: write a number and, with no space, one of ns, us, ms, s,
+                    m, h and d, such as 250us, 1h30m or 7d
+                  rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
               rate:
                 description: 'rate is a constant rate: bits a second (100Mbit/s),
                   or work a second (1000/s).'

@@ -34,6 +34,9 @@ spec:
     - jsonPath: .status.conditions[?(@.type=="Applied")].status
       name: Applied
       type: string
+    - jsonPath: .status.conditions[?(@.type=="Observed")].status
+      name: Observed
+      type: string
     - jsonPath: .metadata.creationTimestamp
       name: Age
       type: date
@@ -92,8 +95,11 @@ spec:
                       delay makes least the fraction of packets that are dropped or take longer than this. Absent: the
                       mean delay.
                     maxLength: 40
-                    pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                     type: string
+                    x-kubernetes-validations:
+                    - message: write a number and, with no space, one of ns, us, ms,
+                        s, m, h and d, such as 250us, 1h30m or 7d
+                      rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                 type: object
               paths:
                 description: paths are the links to choose from.
@@ -248,14 +254,22 @@ spec:
                                     description: meanOff is the mean length of an
                                       off period.
                                     maxLength: 40
-                                    pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                                     type: string
+                                    x-kubernetes-validations:
+                                    - message: write a number and, with no space,
+                                        one of ns, us, ms, s, m, h and d, such as
+                                        250us, 1h30m or 7d
+                                      rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                                   meanOn:
                                     description: meanOn is the mean length of an on
                                       period.
                                     maxLength: 40
-                                    pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                                     type: string
+                                    x-kubernetes-validations:
+                                    - message: write a number and, with no space,
+                                        one of ns, us, ms, s, m, h and d, such as
+                                        250us, 1h30m or 7d
+                                      rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                                   offTailIndex:
                                     description: 'offTailIndex makes off periods Pareto
                                       with this index, between 1 and 2. Absent: exponential.'
@@ -292,8 +306,12 @@ spec:
                                     description: period is the time between packets,
                                       or between batches.
                                     maxLength: 40
-                                    pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                                     type: string
+                                    x-kubernetes-validations:
+                                    - message: write a number and, with no space,
+                                        one of ns, us, ms, s, m, h and d, such as
+                                        250us, 1h30m or 7d
+                                      rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                                 required:
                                 - period
                                 type: object
@@ -325,8 +343,12 @@ spec:
                                     description: duration is the time of one pass.
                                       A shorter one sends the same packets faster.
                                     maxLength: 40
-                                    pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                                     type: string
+                                    x-kubernetes-validations:
+                                    - message: write a number and, with no space,
+                                        one of ns, us, ms, s, m, h and d, such as
+                                        250us, 1h30m or 7d
+                                      rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                                   packets:
                                     description: packets holds their gaps and sizes,
                                       compressed. Keep it as sojourn fit wrote it.
@@ -635,8 +657,11 @@ spec:
                         propagationDelay:
                           description: propagationDelay is added to every delay.
                           maxLength: 40
-                          pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                           type: string
+                          x-kubernetes-validations:
+                          - message: write a number and, with no space, one of ns,
+                              us, ms, s, m, h and d, such as 250us, 1h30m or 7d
+                            rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                         rate:
                           description: 'rate is a constant rate: bits a second (100Mbit/s),
                             or work a second (1000/s).'
@@ -847,13 +872,19 @@ spec:
                       meanOff:
                         description: meanOff is the mean length of an off period.
                         maxLength: 40
-                        pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                         type: string
+                        x-kubernetes-validations:
+                        - message: write a number and, with no space, one of ns, us,
+                            ms, s, m, h and d, such as 250us, 1h30m or 7d
+                          rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                       meanOn:
                         description: meanOn is the mean length of an on period.
                         maxLength: 40
-                        pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                         type: string
+                        x-kubernetes-validations:
+                        - message: write a number and, with no space, one of ns, us,
+                            ms, s, m, h and d, such as 250us, 1h30m or 7d
+                          rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                       offTailIndex:
                         description: 'offTailIndex makes off periods Pareto with this
                           index, between 1 and 2. Absent: exponential.'
@@ -889,8 +920,11 @@ spec:
                         description: period is the time between packets, or between
                           batches.
                         maxLength: 40
-                        pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                         type: string
+                        x-kubernetes-validations:
+                        - message: write a number and, with no space, one of ns, us,
+                            ms, s, m, h and d, such as 250us, 1h30m or 7d
+                          rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                     required:
                     - period
                     type: object
@@ -919,8 +953,11 @@ spec:
                         description: duration is the time of one pass. A shorter one
                           sends the same packets faster.
                         maxLength: 40
-                        pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                         type: string
+                        x-kubernetes-validations:
+                        - message: write a number and, with no space, one of ns, us,
+                            ms, s, m, h and d, such as 250us, 1h30m or 7d
+                          rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                       packets:
                         description: packets holds their gaps and sizes, compressed.
                           Keep it as sojourn fit wrote it.
@@ -1113,8 +1150,8 @@ spec:
                 type: array
                 x-kubernetes-list-type: atomic
               conditions:
-                description: conditions are Ready, WithinBudget, Stalled and, with
-                  spec.applyTo, Applied.
+                description: conditions are Ready, WithinBudget, Stalled, Observed
+                  if a profile is measured and, with spec.applyTo, Applied.
                 items:
                   description: Condition contains details for one aspect of the current
                     state of this API Resource.

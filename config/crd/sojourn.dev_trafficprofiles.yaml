@@ -34,6 +34,9 @@ spec:
     - jsonPath: .status.burstiness
       name: Burstiness
       type: number
+    - jsonPath: .status.conditions[?(@.type=="Observed")].status
+      name: Observed
+      type: string
     - jsonPath: .metadata.creationTimestamp
       name: Age
       type: date
@@ -172,14 +175,25 @@ spec:
                     description: 'interval is the time between queries, at least 1s.
                       Absent: 1m.'
                     maxLength: 40
-                    pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                     type: string
+                    x-kubernetes-validations:
+                    - message: write a number and, with no space, one of ns, us, ms,
+                        s, m, h and d, such as 250us, 1h30m or 7d
+                      rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                   query:
                     description: |-
-                      query is PromQL that gives one series: one source's mean rate, in packets a second.
+                      query is PromQL that gives one series: one source's mean rate.
                       It is sent to the server named by the operator's flags.
                     maxLength: 4096
                     minLength: 1
+                    type: string
+                  unit:
+                    description: |-
+                      unit is what the query counts each second: Packets or Bytes. Count bytes where a network card
+                      sends many packets as one. Absent: Packets.
+                    enum:
+                    - Packets
+                    - Bytes
                     type: string
                 required:
                 - query
@@ -191,13 +205,19 @@ spec:
                   meanOff:
                     description: meanOff is the mean length of an off period.
                     maxLength: 40
-                    pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                     type: string
+                    x-kubernetes-validations:
+                    - message: write a number and, with no space, one of ns, us, ms,
+                        s, m, h and d, such as 250us, 1h30m or 7d
+                      rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                   meanOn:
                     description: meanOn is the mean length of an on period.
                     maxLength: 40
-                    pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                     type: string
+                    x-kubernetes-validations:
+                    - message: write a number and, with no space, one of ns, us, ms,
+                        s, m, h and d, such as 250us, 1h30m or 7d
+                      rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                   offTailIndex:
                     description: 'offTailIndex makes off periods Pareto with this
                       index, between 1 and 2. Absent: exponential.'
@@ -232,8 +252,11 @@ spec:
                   period:
                     description: period is the time between packets, or between batches.
                     maxLength: 40
-                    pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                     type: string
+                    x-kubernetes-validations:
+                    - message: write a number and, with no space, one of ns, us, ms,
+                        s, m, h and d, such as 250us, 1h30m or 7d
+                      rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                 required:
                 - period
                 type: object
@@ -262,8 +285,11 @@ spec:
                     description: duration is the time of one pass. A shorter one sends
                       the same packets faster.
                     maxLength: 40
-                    pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                     type: string
+                    x-kubernetes-validations:
+                    - message: write a number and, with no space, one of ns, us, ms,
+                        s, m, h and d, such as 250us, 1h30m or 7d
+                      rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                   packets:
                     description: packets holds their gaps and sizes, compressed. Keep
                       it as sojourn fit wrote it.
@@ -488,8 +514,14 @@ spec:
               observed:
                 description: observed is the last good measurement.
                 properties:
+                  bytesPerSecond:
+                    description: bytesPerSecond is the value measured, if the query
+                      counts bytes.
+                    minimum: 0
+                    type: number
                   packetsPerSecond:
-                    description: packetsPerSecond is the value measured.
+                    description: packetsPerSecond is the value measured, or bytesPerSecond
+                      over the mean size.
                     minimum: 0
                     type: number
                   query:

@@ -9,7 +9,9 @@ data:
         end
         local health = {status = "Progressing", message = ""}
         for _, c in ipairs(status.conditions) do
-          local broken = (c.type == "WithinBudget" or c.type == "Applied") and c.status == "False"
+          -- A query may have no series until the pods of the same sync have started.
+          local judged = c.type == "WithinBudget" or c.type == "Applied" or c.type == "ModelHolds" or (c.type == "Observed" and c.reason ~= "NoSeries")
+          local broken = judged and c.status == "False"
           if broken or (c.type == "Stalled" and c.status == "True") then
             return {status = "Degraded", message = c.message}
           end

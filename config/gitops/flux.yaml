@@ -8,7 +8,7 @@ spec:
       !has(status.conditions) || status.observedGeneration != metadata.generation
     failed: &broken >-
       status.conditions.exists(c, c.type == 'Stalled' && c.status == 'True' ||
-      c.type in ['WithinBudget', 'Applied'] && c.status == 'False')
+      c.type in ['WithinBudget', 'Applied', 'ModelHolds', 'Observed'] && c.status == 'False' && c.reason != 'NoSeries')
     current: &ready >-
       status.conditions.exists(c, c.type == 'Ready' && c.status == 'True')
   - apiVersion: sojourn.dev/v1alpha1

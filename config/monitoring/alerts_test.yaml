@@ -9,6 +9,9 @@ tests:
   - {series: 'sojourn_headroom_traffic_scale{namespace="edge", name="roomy"}', values: 2x60}
   - {series: 'sojourn_waiting_pods{namespace="edge", name="uplink"}', values: 3x60}
   - {series: 'sojourn_queue_ready{namespace="edge", name="typo"}', values: 0x60}
+  - {series: 'sojourn_queue_model_holds{namespace="edge", name="drifted"}', values: 0x60}
+  - {series: 'sojourn_traffic_observed{namespace="edge", name="camera"}', values: 0x60}
+  - {series: 'sojourn_queue_observed{namespace="edge", name="uplink"}', values: 0x60}
   - {series: 'leader_election_master_status{name="sojourn"}', values: 1x30 0x30}
   alert_rule_test:
   - alertname: SojournObjectiveNotMet
@@ -31,6 +34,21 @@ tests:
     exp_alerts:
     - exp_labels: {severity: warning, namespace: edge, name: typo}
       exp_annotations: {summary: edge/typo has no prediction; its Ready condition says why.}
+  - alertname: SojournModelContradicted
+    eval_time: 6m
+    exp_alerts:
+    - exp_labels: {severity: warning, namespace: edge, name: drifted}
+      exp_annotations: {summary: edge/drifted is measured past a limit that it is predicted to keep.}
+  - alertname: SojournRateNotObserved
+    eval_time: 16m
+    exp_alerts:
+    - exp_labels: {severity: info, namespace: edge, name: camera}
+      exp_annotations: {summary: The query of TrafficProfile edge/camera fails; its Observed condition says why.}
+  - alertname: SojournQueueNotObserved
+    eval_time: 16m
+    exp_alerts:
+    - exp_labels: {severity: warning, namespace: edge, name: uplink}
+      exp_annotations: {summary: edge/uplink rests on a query that fails; its Observed condition says which.}
   - {alertname: SojournHasNoLeader, eval_time: 20m}
   - alertname: SojournHasNoLeader
     eval_time: 40m

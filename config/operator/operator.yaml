@@ -331,9 +331,11 @@ spec:
         args:
         - manager
         - --leader-elect
+        - --memory-limit=$(MEMORY_LIMIT)
+        - --webhook-bind-address=:9443
         - "--log-level=info"
         env:
-        - name: GOMEMLIMIT
+        - name: MEMORY_LIMIT
           valueFrom:
             resourceFieldRef: {resource: limits.memory, divisor: "1"}
         - name: GOMAXPROCS

@@ -88,7 +88,7 @@ func Start(ctx context.Context, schedulerFlags ...string) (_ *Cluster, err error
 		"kube-controller-manager": {"--kube-api-qps=200", "--kube-api-burst=400",
 			"--controllers=deployment,replicaset,statefulset,daemonset,job,cronjob,garbagecollector,namespace,serviceaccount,clusterrole-aggregation"},
 	} {
-		component, err := c.Spawn(filepath.Join(c.Assets, name), nil, append(flags, "--kubeconfig="+c.Kubeconfig, "--secure-port=0", "--leader-elect=false")...)
+		component, err := c.Spawn(filepath.Join(c.Assets, name), append(flags, "--kubeconfig="+c.Kubeconfig, "--secure-port=0", "--leader-elect=false")...)
 		if err != nil {
 			return nil, err
 		}

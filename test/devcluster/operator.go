@@ -88,8 +88,8 @@ func (c *Cluster) StartOperator(ctx context.Context, binary string, flags ...str
 			return nil, err
 		}
 	}
-	if o.Process, err = c.Spawn(binary, []string{"GOMEMLIMIT=1GiB"}, append([]string{
-		"manager", "--kubeconfig=" + c.OperatorKubeconfig(), "--webhook-dns-name=localhost",
+	if o.Process, err = c.Spawn(binary, append([]string{
+		"manager", "--kubeconfig=" + c.OperatorKubeconfig(), "--webhook-dns-name=localhost", "--memory-limit=1073741824",
 		"--metrics-bind-address=" + o.MetricsAddress, "--webhook-bind-address=" + o.webhookAddress, "--health-probe-bind-address=" + probes,
 	}, flags...)...); err != nil {
 		return nil, err

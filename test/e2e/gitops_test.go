@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/google/cel-go/cel"
@@ -92,6 +94,8 @@ func TestHealthInGitOpsTools(t *testing.T) {
 	}
 	s.apply(simpleQueue("met", "100/s"), simpleQueue("broken", "60/s"), simpleQueue("invalid", "1Mbit/s"), slowQueue("slow", 3),
 		object("QueueProfile", "waiting", "linkRef: {name: later}"),
+		object("TrafficProfile", "unmeasured", "poisson: {rate: 1/s}, observed: {query: calls}"),
+		object("QueueProfile", "blind", "link: {rate: 9/s}, flows: [{name: a, trafficRef: {name: unmeasured}}]"),
 		object("PathSplit", "full", "traffic: {poisson: {rate: 3/s}}, paths: [{name: a, link: {rate: 1/s}}, {name: b, link: {rate: 1/s}}]"))
 	s.awaitQueue("slow", "Reconciling", "Analyzing")
 	s.awaitQueue("met", "WithinBudget", "ObjectivesMet")
@@ -99,16 +103,45 @@ func TestHealthInGitOpsTools(t *testing.T) {
 	s.awaitQueue("invalid", "Stalled", "InvalidSpec")
 	s.awaitQueue("waiting", "Ready", "MissingReference")
 	s.await("full", &v1alpha1.PathSplit{}, "WithinBudget", "Overloaded")
+	s.awaitQueue("blind", "Observed", "NotConfigured")
 	withoutOperator(t)
 	const progressing = "InProgress InProgress Progressing"
 	expect("QueueProfile", "met", "Current Current Healthy")
 	expect("QueueProfile", "broken", "Current Failed Degraded")
+	expect("QueueProfile", "blind", "Current Failed Degraded")
 	expect("PathSplit", "full", "Current Failed Degraded")
 	expect("QueueProfile", "invalid", "Failed Failed Degraded")
 	expect("QueueProfile", "waiting", progressing)
 	s.apply(simpleQueue("broken", "200/s"), simpleQueue("new", "100/s"))
 	expect("QueueProfile", "broken", progressing)
 	expect("QueueProfile", "new", progressing)
+}
+
+// Argo CD compares what del(EXPRESSION) leaves of Git's route and of the live one.
+func TestTheArgoRecipeHidesOnlyThePathsWeights(t *testing.T) {
+	recipe := readConfig[struct {
+		Spec struct {
+			IgnoreDifferences []struct {
+				Name              string
+				JQPathExpressions []string
+			}
+			SyncPolicy struct{ SyncOptions []string }
+		}
+	}](t, "argocd-application.yaml").Spec
+	left := func(route string) string {
+		output, err := cluster.Run(t.Context(), route, "jq", "del("+recipe.IgnoreDifferences[0].JQPathExpressions[0]+")")
+		must(t, err)
+		return output
+	}
+	const git = `{"spec": {"rules": [{"filters": []}, {"backendRefs": [{"name": "via-fibre", "weight": 41}, {"name": "via-lte", "port": 80, "weight": 39}, {"name": "canary", "weight": 20}]}]}}`
+	for edit, shows := range map[[2]string]bool{{"41", "70"}: false, {"39", "10"}: false, {"20", "30"}: true, {"80", "81"}: true} {
+		if differs := left(git) != left(strings.Replace(git, edit[0], edit[1], 1)); differs != shows {
+			t.Errorf("with %s changed to %s, a difference shows: %v", edit[0], edit[1], differs)
+		}
+	}
+	if recipe.IgnoreDifferences[0].Name == "" || slices.Contains(recipe.SyncPolicy.SyncOptions, "RespectIgnoreDifferences=true") {
+		t.Errorf("the recipe covers every route, or keeps edits from applying: %+v", recipe)
+	}
 }
 
 func TestSamplesApplyWithoutDriftAndAreReported(t *testing.T) {

@@ -72,7 +72,10 @@ func TestInstallUpgradeAndUninstall(t *testing.T) {
 	// The webhooks were pointed at loopback, which an upgrade must not meet.
 	s.kubectl("delete", "mutatingwebhookconfiguration,validatingwebhookconfiguration", "sojourn")
 	run("", helm, "upgrade", "sojourn", "config/chart", "--namespace", system.name,
-		"--set", "image.tag=next,monitoring.dashboard=true,prometheus.url=http://127.0.0.1:9,prometheus.secretName=a,prometheus.bearerTokenKey=token")
+		"--set", "image.tag=next,monitoring.dashboard=true,prometheus.url=http://127.0.0.1:9,prometheus.secretName=a,prometheus.bearerTokenKey=token",
+		"--set", `webhooks.port=10250,webhooks.annotations.admissions\.enforcer/disabled=true,networkPolicy.enabled=true,prometheus.headers.X-Scope-OrgID=edge`)
+	must(t, containing(system.kubectl("get", "deployment/sojourn", "networkpolicy/sojourn", "validatingwebhookconfiguration/sojourn", "-o", "yaml"),
+		"--webhook-bind-address=:10250", "containerPort: 10250", `admissions.enforcer/disabled: "true"`, "- port: webhooks", "--prometheus-header=X-Scope-OrgID=edge", "--memory-limit=$(MEMORY_LIMIT)"))
 	if after := s.awaitQueue("uplink", "Ready", "Analyzed"); after.UID != before.UID || after.ResourceVersion != before.ResourceVersion {
 		t.Error("the upgrade changed an object")
 	}

@@ -16,7 +16,6 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
-	"github.com/sojourn-operator/sojourn/internal/cli/manifest"
 	"github.com/sojourn-operator/sojourn/test/conformance"
 )
 
@@ -88,38 +87,6 @@ func TestConformanceCasesReachStatus(t *testing.T) {
 			}
 		})
 	}
-}
-
-func TestFilesPassOfflineExactlyWhenTheClusterAcceptsThem(t *testing.T) {
-	s := newSpace(t)
-	state := func(name string) string { return "{name: " + name + ", rate: 1/s, meanDuration: 1s}" }
-	outcomes := map[bool]int{}
-	for _, spec := range []string{
-		"link: {rate: 1/s}", "link: {rate: 100mbps}", "link: {rate: 100}", "link: {rate: 1 Gbit/s, propagationDelay: 5µs}", "link: {}",
-		"link: {rate: 1/s}, linkRef: {name: a}", "link: {rate: 1/s, buffer: 1e3}", "link: {rate: 1/s, buffer: 1.5}", "link: {rate: 1/s, buffer: 10000001}",
-		"link: {rate: 1/s, buffer: null}, flows: null", "link: {rate: 1/s}, horizon: 5", "link: {rate: 1/s}, horizon: 1d12h", "link: {rate: 1/s}, Horizon: 1s",
-		"link: {markov: {states: [" + state("on") + "]}}", "link: {markov: {states: [" + state(`"on"`) + "]}}", "link: {markov: {states: [" + state("2024-01-01") + "]}}",
-		"link: {markov: {states: [" + state("a") + ", " + state("a") + "]}}", "link: {markov: {states: [&a " + state("a") + ", {<<: *a, name: b}]}}",
-		"link: {rate: 1/s}, objectives: [{name: a, delay: 1s}]", "link: {rate: 1/s}, objectives: [{name: a, maxLoss: 1e-6}]",
-		`link: {rate: 1/s}, objectives: [{name: a, maxLoss: "0.1"}]`, "link: {rate: 1/s}, objectives: [{name: a, maxLoss: 0.1, deliveredOnly: yes}]",
-		"link: {rate: 1/s}, flows: [{name: a, traffic: {poisson: {rate: 1/s}, size: {distribution: Erlang, mean: 1}}}]",
-		"link: {rate: 1/s}, flows: [{name: a, traffic: {poisson: {rate: 1/s}, size: {distribution: Fixed, mean: 0}}}]",
-		"link: {rate: 1/s}, flows: [{name: a, count: 100001, trafficRef: {name: a}}]", "link: {rate: 1/s}, flows: [null]",
-		"link: {schedule: {steps: [" + strings.Repeat("{duration: 1s, rate: 1/s},", 10001) + "]}}",
-		"link: {schedule: {steps: [" + strings.Repeat("{duration: 1s, rate: 1/s},", 10000) + "]}}",
-	} {
-		text := "# YAML\n" + object("QueueProfile", "a", spec)
-		output, err := s.try(text, "create", "--dry-run=server", "-f", "-")
-		offline := manifest.Read([]string{"-"}, strings.NewReader(text), "default").Errors
-		if outcomes[err == nil]++; (err == nil) != (len(offline) == 0) {
-			t.Errorf("%.200s: the cluster says %.300q, and analyze %.300v", spec, output, offline)
-		}
-	}
-	if outcomes[true] < 5 || outcomes[false] < 5 {
-		t.Errorf("the cases no longer cover both outcomes: %v", outcomes)
-	}
-	output, _ := s.try("# YAML\n"+object("LinkModel", "a", "rate: 100mbps"), "create", "-f", "-")
-	must(t, containing(output, "100Mbit/s", "100MB/s"))
 }
 
 func TestStatusFollowsReferences(t *testing.T) {

@@ -25,6 +25,24 @@ groups:
     labels: {severity: warning}
     annotations:
       summary: "{{ $labels.namespace }}/{{ $labels.name }} has no prediction; its Ready condition says why."
+  - alert: SojournModelContradicted
+    expr: max by (namespace, name) (sojourn_queue_model_holds) == 0
+    for: 5m
+    labels: {severity: warning}
+    annotations:
+      summary: "{{ $labels.namespace }}/{{ $labels.name }} is measured past a limit that it is predicted to keep."
+  - alert: SojournRateNotObserved
+    expr: max by (namespace, name) (sojourn_traffic_observed) == 0
+    for: 15m
+    labels: {severity: info}
+    annotations:
+      summary: "The query of TrafficProfile {{ $labels.namespace }}/{{ $labels.name }} fails; its Observed condition says why."
+  - alert: SojournQueueNotObserved
+    expr: max by (namespace, name) (sojourn_queue_observed) == 0
+    for: 15m
+    labels: {severity: warning}
+    annotations:
+      summary: "{{ $labels.namespace }}/{{ $labels.name }} rests on a query that fails; its Observed condition says which."
   - alert: SojournHasNoLeader
     expr: absent(leader_election_master_status{name="sojourn"} == 1)
     for: 5m

@@ -58,6 +58,13 @@ spec:
     - jsonPath: .status.admission.waitingPods
       name: Waiting
       type: integer
+    - description: Whether every query that the figures rest on is answered
+      jsonPath: .status.conditions[?(@.type=="Observed")].status
+      name: Observed
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="ModelHolds")].status
+      name: Model-Holds
+      type: string
     - jsonPath: .metadata.creationTimestamp
       name: Age
       type: date
@@ -350,13 +357,21 @@ spec:
                             meanOff:
                               description: meanOff is the mean length of an off period.
                               maxLength: 40
-                              pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                               type: string
+                              x-kubernetes-validations:
+                              - message: write a number and, with no space, one of
+                                  ns, us, ms, s, m, h and d, such as 250us, 1h30m
+                                  or 7d
+                                rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                             meanOn:
                               description: meanOn is the mean length of an on period.
                               maxLength: 40
-                              pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                               type: string
+                              x-kubernetes-validations:
+                              - message: write a number and, with no space, one of
+                                  ns, us, ms, s, m, h and d, such as 250us, 1h30m
+                                  or 7d
+                                rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                             offTailIndex:
                               description: 'offTailIndex makes off periods Pareto
                                 with this index, between 1 and 2. Absent: exponential.'
@@ -392,8 +407,12 @@ spec:
                               description: period is the time between packets, or
                                 between batches.
                               maxLength: 40
-                              pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                               type: string
+                              x-kubernetes-validations:
+                              - message: write a number and, with no space, one of
+                                  ns, us, ms, s, m, h and d, such as 250us, 1h30m
+                                  or 7d
+                                rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                           required:
                           - period
                           type: object
@@ -425,8 +444,12 @@ spec:
                               description: duration is the time of one pass. A shorter
                                 one sends the same packets faster.
                               maxLength: 40
-                              pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                               type: string
+                              x-kubernetes-validations:
+                              - message: write a number and, with no space, one of
+                                  ns, us, ms, s, m, h and d, such as 250us, 1h30m
+                                  or 7d
+                                rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                             packets:
                               description: packets holds their gaps and sizes, compressed.
                                 Keep it as sojourn fit wrote it.
@@ -607,8 +630,11 @@ spec:
                   horizon analyses [0, horizon]. Absent: the length of the longest schedule that does not
                   repeat; with none, the long run. Steps of random length always run to the end of the last step.
                 maxLength: 40
-                pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                 type: string
+                x-kubernetes-validations:
+                - message: write a number and, with no space, one of ns, us, ms, s,
+                    m, h and d, such as 250us, 1h30m or 7d
+                  rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
               initialQueueLength:
                 description: |-
                   initialQueueLength is the number of packets present at time 0, when the first starts its service.
@@ -741,8 +767,11 @@ spec:
                   propagationDelay:
                     description: propagationDelay is added to every delay.
                     maxLength: 40
-                    pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                     type: string
+                    x-kubernetes-validations:
+                    - message: write a number and, with no space, one of ns, us, ms,
+                        s, m, h and d, such as 250us, 1h30m or 7d
+                      rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                   rate:
                     description: 'rate is a constant rate: bits a second (100Mbit/s),
                       or work a second (1000/s).'
@@ -840,8 +869,11 @@ spec:
                         delay limits the fraction of offered packets that are dropped or take longer than this:
                         wait, own service and propagation.
                       maxLength: 40
-                      pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                       type: string
+                      x-kubernetes-validations:
+                      - message: write a number and, with no space, one of ns, us,
+                          ms, s, m, h and d, such as 250us, 1h30m or 7d
+                        rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                     deliveredOnly:
                       description: deliveredOnly, with delay, counts the late fraction
                         of the delivered packets instead.
@@ -868,8 +900,11 @@ spec:
                     meanDelay:
                       description: meanDelay limits the mean delay of delivered packets.
                       maxLength: 40
-                      pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                       type: string
+                      x-kubernetes-validations:
+                      - message: write a number and, with no space, one of ns, us,
+                          ms, s, m, h and d, such as 250us, 1h30m or 7d
+                        rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                     minThroughput:
                       description: |-
                         minThroughput limits the chance that the flow gets less than minThroughput * within through
@@ -885,6 +920,29 @@ spec:
                       maxLength: 63
                       minLength: 1
                       type: string
+                    observed:
+                      description: observed measures what the objective limits. While
+                        that is past the limit, no more pods are admitted.
+                      properties:
+                        interval:
+                          description: 'interval is the time between queries, at least
+                            1s. Absent: 1m.'
+                          maxLength: 40
+                          type: string
+                          x-kubernetes-validations:
+                          - message: write a number and, with no space, one of ns,
+                              us, ms, s, m, h and d, such as 250us, 1h30m or 7d
+                            rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
+                        query:
+                          description: |-
+                            query is PromQL that gives one series: a fraction from 0 to 1, or seconds for meanDelay.
+                            It is sent to the server named by the operator's flags.
+                          maxLength: 4096
+                          minLength: 1
+                          type: string
+                      required:
+                      - query
+                      type: object
                     over:
                       description: |-
                         over is Average, or Peak to hold the objective to its limit at every instant.
@@ -903,8 +961,11 @@ spec:
                     within:
                       description: within is the window of minThroughput.
                       maxLength: 40
-                      pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                       type: string
+                      x-kubernetes-validations:
+                      - message: write a number and, with no space, one of ns, us,
+                          ms, s, m, h and d, such as 250us, 1h30m or 7d
+                        rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                   required:
                   - name
                   type: object
@@ -1078,8 +1139,14 @@ spec:
                         observed:
                           description: observed is its last measurement.
                           properties:
+                            bytesPerSecond:
+                              description: bytesPerSecond is the value measured, if
+                                the query counts bytes.
+                              minimum: 0
+                              type: number
                             packetsPerSecond:
-                              description: packetsPerSecond is the value measured.
+                              description: packetsPerSecond is the value measured,
+                                or bytesPerSecond over the mean size.
                               minimum: 0
                               type: number
                             query:
@@ -1216,14 +1283,26 @@ spec:
                                   description: 'interval is the time between queries,
                                     at least 1s. Absent: 1m.'
                                   maxLength: 40
-                                  pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                                   type: string
+                                  x-kubernetes-validations:
+                                  - message: write a number and, with no space, one
+                                      of ns, us, ms, s, m, h and d, such as 250us,
+                                      1h30m or 7d
+                                    rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                                 query:
                                   description: |-
-                                    query is PromQL that gives one series: one source's mean rate, in packets a second.
+                                    query is PromQL that gives one series: one source's mean rate.
                                     It is sent to the server named by the operator's flags.
                                   maxLength: 4096
                                   minLength: 1
+                                  type: string
+                                unit:
+                                  description: |-
+                                    unit is what the query counts each second: Packets or Bytes. Count bytes where a network card
+                                    sends many packets as one. Absent: Packets.
+                                  enum:
+                                  - Packets
+                                  - Bytes
                                   type: string
                               required:
                               - query
@@ -1236,14 +1315,22 @@ spec:
                                   description: meanOff is the mean length of an off
                                     period.
                                   maxLength: 40
-                                  pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                                   type: string
+                                  x-kubernetes-validations:
+                                  - message: write a number and, with no space, one
+                                      of ns, us, ms, s, m, h and d, such as 250us,
+                                      1h30m or 7d
+                                    rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                                 meanOn:
                                   description: meanOn is the mean length of an on
                                     period.
                                   maxLength: 40
-                                  pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                                   type: string
+                                  x-kubernetes-validations:
+                                  - message: write a number and, with no space, one
+                                      of ns, us, ms, s, m, h and d, such as 250us,
+                                      1h30m or 7d
+                                    rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                                 offTailIndex:
                                   description: 'offTailIndex makes off periods Pareto
                                     with this index, between 1 and 2. Absent: exponential.'
@@ -1280,8 +1367,12 @@ spec:
                                   description: period is the time between packets,
                                     or between batches.
                                   maxLength: 40
-                                  pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                                   type: string
+                                  x-kubernetes-validations:
+                                  - message: write a number and, with no space, one
+                                      of ns, us, ms, s, m, h and d, such as 250us,
+                                      1h30m or 7d
+                                    rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                               required:
                               - period
                               type: object
@@ -1313,8 +1404,12 @@ spec:
                                   description: duration is the time of one pass. A
                                     shorter one sends the same packets faster.
                                   maxLength: 40
-                                  pattern: ^(0|(([0-9]+\.?[0-9]*|\.[0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$
                                   type: string
+                                  x-kubernetes-validations:
+                                  - message: write a number and, with no space, one
+                                      of ns, us, ms, s, m, h and d, such as 250us,
+                                      1h30m or 7d
+                                    rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
                                 packets:
                                   description: packets holds their gaps and sizes,
                                     compressed. Keep it as sojourn fit wrote it.
@@ -1536,8 +1631,9 @@ spec:
                 type: object
                 x-kubernetes-map-type: atomic
               conditions:
-                description: conditions are Ready, WithinBudget, Stalled and, with
-                  spec.recommendDrop, DropRecommended.
+                description: |-
+                  conditions are Ready, WithinBudget, Stalled, DropRecommended with spec.recommendDrop, Observed if
+                  anything is measured, and ModelHolds if an objective is.
                 items:
                   description: Condition contains details for one aspect of the current
                     state of this API Resource.
@@ -1673,6 +1769,41 @@ spec:
                 description: meanWaitSeconds is the time average of the time needed
                   to clear the packets present.
                 type: number
+              measurements:
+                description: measurements are the answers to the objectives' queries.
+                  They stand while an analysis runs.
+                items:
+                  description: Measurement is the state of one objective's query.
+                  properties:
+                    message:
+                      description: message goes with reason.
+                      maxLength: 1024
+                      type: string
+                    objective:
+                      description: objective is the objective's name.
+                      maxLength: 63
+                      type: string
+                    query:
+                      description: query is the one that was asked. A value from another
+                        query than the spec's is not used.
+                      maxLength: 4096
+                      type: string
+                    reason:
+                      description: reason says why the last query gave no value, if
+                        it failed.
+                      maxLength: 63
+                      type: string
+                    value:
+                      description: value is the last good one, to within 5%. It is
+                        absent while there is nothing to measure.
+                      type: number
+                  required:
+                  - objective
+                  - query
+                  type: object
+                maxItems: 32
+                type: array
+                x-kubernetes-list-type: atomic
               method:
                 description: method says how the figures were obtained.
                 properties:
@@ -1756,6 +1887,10 @@ spec:
                       description: name is the objective's name.
                       maxLength: 63
                       type: string
+                    observed:
+                      description: observed is the measured value, in the unit of
+                        predicted, if the spec has a query for it.
+                      type: number
                     peak:
                       description: peak is the largest instantaneous value, between
                         the timeline's points too.

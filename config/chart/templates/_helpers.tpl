@@ -14,9 +14,11 @@ labels:
 name: sojourn
 labels:
   {{- include "sojourn.labels" . | nindent 2 }}
-{{- if .Values.webhooks.certManager }}
-annotations:
-  cert-manager.io/inject-ca-from: {{ .Release.Namespace }}/sojourn-webhook
+{{- $annotations := dict }}
+{{- range $name, $value := .Values.webhooks.annotations }}{{ $_ := set $annotations $name (toString $value) }}{{ end }}
+{{- if .Values.webhooks.certManager }}{{ $_ := set $annotations "cert-manager.io/inject-ca-from" (printf "%s/sojourn-webhook" .Release.Namespace) }}{{ end }}
+{{- with $annotations }}
+annotations: {{ toJson . }}
 {{- end }}
 {{- end }}
 

@@ -27,6 +27,8 @@ spec:
         args:
         - manager
         - --leader-elect
+        - --memory-limit=$(MEMORY_LIMIT)
+        - --webhook-bind-address=:{{ int .Values.webhooks.port }}
         - {{ printf "--log-level=%s" .Values.logLevel | quote }}
         {{- if not .Values.webhooks.enabled }}
         - --enable-webhooks=false
@@ -39,6 +41,9 @@ spec:
         - {{ printf "--prometheus-%s=%s" $flag . | quote }}
         {{- end }}
         {{- end }}
+        {{- range $name, $value := .headers }}
+        - {{ printf "--prometheus-header=%s=%v" $name $value | replace "$" "$$" | quote }}
+        {{- end }}
         {{- range $flag, $key := dict "bearer-token" .bearerTokenKey "password" .passwordKey "ca" .caKey }}
         {{- with $key }}
         {{- $_ := required "set prometheus.secretName to the Secret that holds these keys" $.Values.prometheus.secretName }}
@@ -47,14 +52,14 @@ spec:
         {{- end }}
         {{- end }}
         env:
-        - name: GOMEMLIMIT
+        - name: MEMORY_LIMIT
           valueFrom:
             resourceFieldRef: {resource: limits.memory, divisor: "1"}
         - name: GOMAXPROCS
           valueFrom:
             resourceFieldRef: {resource: limits.cpu, divisor: "1"}
         ports:
-        - {name: webhooks, containerPort: 9443}
+        - {name: webhooks, containerPort: {{ int .Values.webhooks.port }}}
         - {name: metrics, containerPort: 8443}
         - {name: probes, containerPort: 8081}
         livenessProbe:

@@ -1,6 +1,7 @@
 package admission
 
 import (
+	"maps"
 	"slices"
 	"time"
 
@@ -19,6 +20,8 @@ type Census struct {
 	// Problem is why the profile's own spec cannot be analysed, if it cannot.
 	Problem error
 	Now     time.Time
+	// Traffic holds the TrafficProfiles that the profile's own flows name.
+	Traffic map[string]*v1alpha1.TrafficProfile
 
 	// Admitted pods count, and Waiting ones may join. Refused ones are gated, and may not.
 	Admitted, Waiting, Refused []Pod
@@ -54,6 +57,16 @@ func CountsOf(pods []Pod) Counts {
 		counts[pod.Traffic]++
 	}
 	return counts
+}
+
+// Sources returns the TrafficProfiles that the figures rest on, by their names in a status.
+func (c *Census) Sources() map[string]*v1alpha1.TrafficProfile {
+	all := map[string]*v1alpha1.TrafficProfile{}
+	maps.Copy(all, c.Traffic)
+	for key := range CountsOf(c.Admitted) {
+		all[c.Ledger.Name(key)] = c.Ledger.Profiles[key]
+	}
+	return all
 }
 
 // Stranded returns the names of the admitted pods that have not got a node, in order.

@@ -10,6 +10,7 @@ import (
 	"k8s.io/apimachinery/pkg/types"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
+	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
 )
 
 // Situation is all that a decision rests on.
@@ -88,6 +89,8 @@ type round struct {
 	// unbound holds the workloads that have a pod on its way to a node.
 	unbound map[Workload]bool
 	placed  int
+	// pastLimit, if set, is the measurement that closes the link.
+	pastLimit string
 }
 
 // A waiter is a gated pod that could be released, or one that its workload is about to create.
@@ -111,6 +114,7 @@ func Decide(ctx context.Context, s *Situation) (*Decision, error) {
 	o := newOracle(ctx, s.Census)
 	for {
 		r := &round{Situation: s, layout: newLayout(s.Census), oracle: o, states: map[*domain]*state{}, reaches: map[string]*reach{}, usable: map[Key]Verdict{}, unbound: map[Workload]bool{}}
+		r.pastLimit = evaluate.PastLimit(s.Profile)
 		r.screen()
 		r.keepSeats()
 		// Replacements need no analysis, so they do not wait for one.

@@ -201,6 +201,29 @@ func TestOrderOfService(t *testing.T) {
 	})
 }
 
+func TestAMeasurementPastItsLimitAdmitsOnlyReplacements(t *testing.T) {
+	w := newWorld(t)
+	w.intents["web"] = Intent{Pods: 2}
+	w.add("a b", revised("web", "old"))
+	w.releases("a b")
+	w.profile.Spec.Objectives[0].Observed = &v1alpha1.ObjectiveQuery{Query: "q"}
+	w.profile.Status.Measurements = []v1alpha1.Measurement{{Objective: "mean", Query: "q", Value: new(0.02)}}
+	w.add("other")
+	w.remove("a")
+	w.add("replacement", revised("web", "old"))
+	w.releases("replacement")
+	w.tells("other", "MeasuredPastLimit", `"mean"`)
+	w.intents["web"] = Intent{Pods: 3}
+	w.add("third", revised("web", "old"))
+	w.releases("")
+	w.remove("third")
+	w.intents["web"] = Intent{Pods: 2}
+	w.add("surge", revised("web", "new"))
+	w.releases("surge")
+	w.profile.Status.Measurements[0].Value = new(0.01)
+	w.releases("other")
+}
+
 func TestAdviceOnMaxUnavailableIsGivenOnlyWhereItHelps(t *testing.T) {
 	for name, c := range map[string]struct {
 		intent        Intent

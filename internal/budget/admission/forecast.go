@@ -12,6 +12,7 @@ import (
 	"k8s.io/apimachinery/pkg/labels"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
+	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
 )
 
 // Forecast is what would become of a workload's pods.
@@ -51,6 +52,9 @@ func (c *Census) Forecast(ctx context.Context, m Member, d Demand) (f Forecast, 
 	fitting, verdict, err := c.fit(ctx, others, m, d, d.Replicas)
 	if f.Verdict = verdict; err != nil {
 		return f, err
+	}
+	if past := evaluate.PastLimit(c.Profile); past != "" && f.Fits && d.Replicas > len(own) {
+		return Forecast{Unchecked: past + onlyReplacements}, nil
 	}
 	// Unless the traffic changes, an update starts from as many pods as fit, and each new one takes an old one's room.
 	fewest := fitting

@@ -8,6 +8,7 @@ import (
 	corev1 "k8s.io/api/core/v1"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
+	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
 )
 
 // A state is what a round has found of one domain.
@@ -143,6 +144,8 @@ func (r *round) serve() {
 func (r *round) seat(w *waiter, upcoming []Key) (verdict Verdict) {
 	reach := r.reachOf(w)
 	switch {
+	case r.pastLimit != "" && w.seat == nil && !r.isSurge(w):
+		return Verdict{Reason: evaluate.ReasonMeasuredPastLimit, Message: r.pastLimit + onlyReplacements}
 	case len(reach.domains) == 0:
 		return Verdict{Reason: ReasonNoNode, Message: fmt.Sprintf("no node that has the link suits this pod: it needs one with the label %s that spec.admission.nodeSelector selects, "+
 			"and that the pod's own selectors, tolerations, requests and volumes allow", r.key)}
@@ -191,6 +194,18 @@ func (r *round) seat(w *waiter, upcoming []Key) (verdict Verdict) {
 		verdict.Message = fmt.Sprintf("no %s that this pod can run in has room; in the best, %s", r.key, verdict.Message)
 	}
 	return verdict
+}
+
+const onlyReplacements = ", so only replacements are admitted"
+
+// isSurge reports whether a waiter is a replacement that comes before its predecessor goes.
+func (r *round) isSurge(w *waiter) bool {
+	h := r.Decision.Book[w.Workload]
+	if h == nil || w.expected {
+		return false
+	}
+	intent, known := r.Intent(w.Workload)
+	return known && intent.MaxUnavailable >= 0 && len(h.taken) >= intent.Pods
 }
 
 // ranked returns a waiter's domains, from the one that the scheduler is likeliest to take it in.

@@ -131,14 +131,14 @@ func guard(err *error, pathOf func(queue.Part) *field.Path) {
 
 // TrafficProfile returns a profile's status. It keeps the last measurement.
 func TrafficProfile(profile *v1alpha1.TrafficProfile) (v1alpha1.TrafficProfileStatus, error) {
-	var status v1alpha1.TrafficProfileStatus
-	if last, wanted := profile.Status.Observed, profile.Spec.Observed; last != nil && wanted != nil && last.Query == wanted.Query {
-		status.Observed = last
-	}
+	status := v1alpha1.TrafficProfileStatus{Observed: resolve.LastMeasurement(profile).DeepCopy()}
 	source, err := resolve.TrafficProfile(profile)
 	if err != nil {
 		status.Conditions = Failure(err)
 		return status, err
+	}
+	if status.Observed != nil {
+		status.Observed.PacketsPerSecond = units.Round(source.PacketRate(status.Observed), digits)
 	}
 	size, mean, peak := source.Flow.Size.Mean(), source.Flow.MeanPacketRate(0), source.Flow.PeakPacketRate()
 	status.Conditions, status.RateUnit = []metav1.Condition{ready()}, rateUnit(source.Bits)

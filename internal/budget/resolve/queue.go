@@ -83,6 +83,9 @@ func (r *resolver) objective(path *field.Path, spec *v1alpha1.Objective, q *Queu
 			r.fail(field.Invalid(path.Child("flow"), spec.Flow, "no flow has that name: "+choices(q.FlowNames)))
 		}
 	}
+	if spec.Observed != nil {
+		r.interval(path.Child("observed", "interval"), spec.Observed.Interval)
+	}
 	if spec.MaxProbability != nil {
 		o.Limit = *spec.MaxProbability
 	}

@@ -111,6 +111,13 @@ func (r *resolver) positiveDuration(path *field.Path, text v1alpha1.Duration) fl
 	return 1
 }
 
+// interval checks the time between queries.
+func (r *resolver) interval(path *field.Path, text v1alpha1.Duration) {
+	if text != "" && r.duration(path, text) < 1 {
+		r.fail(field.Invalid(path, string(text), "give at least 1s"))
+	}
+}
+
 // choices lists names for a message.
 func choices(names []string) string {
 	if len(names) == 0 {

@@ -39,16 +39,36 @@ func (r *resolver) profile(spec *field.Path, profile *v1alpha1.TrafficProfile) S
 	if observed == nil || r.invalid != nil {
 		return source
 	}
-	if interval := spec.Child("observed", "interval"); observed.Interval != "" && r.duration(interval, observed.Interval) < 1 {
-		r.fail(field.Invalid(interval, string(observed.Interval), "give at least 1s"))
-	}
-	declared := source.Flow.MeanPacketRate(0)
-	if declared == 0 {
+	r.interval(spec.Child("observed", "interval"), observed.Interval)
+	declared, last := source.Flow.MeanPacketRate(0), LastMeasurement(profile)
+	switch {
+	case declared == 0:
 		r.refuse(spec.Child("observed"), "there is no rate to scale: declare a mean rate above zero")
-	} else if last := profile.Status.Observed; last != nil && last.Query == observed.Query && (observed.AllowLower || last.PacketsPerSecond > declared) {
-		source.Flow = source.Flow.Scaled(max(last.PacketsPerSecond, minObserved) / declared)
+	case observed.Unit == v1alpha1.ObservedBytes && !source.Bits:
+		r.refuse(spec.Child("observed", "unit"), "a query in Bytes needs spec.size in Bytes: set that, or count Packets")
+	case last != nil:
+		if measured := source.PacketRate(last); observed.AllowLower || measured > declared {
+			source.Flow = source.Flow.Scaled(max(measured, minObserved) / declared)
+		}
 	}
 	return source
+}
+
+// LastMeasurement returns the one in a profile's status if it answers the spec's query, and otherwise nil.
+func LastMeasurement(profile *v1alpha1.TrafficProfile) *v1alpha1.ObservedStatus {
+	last, wanted := profile.Status.Observed, profile.Spec.Observed
+	if last == nil || wanted == nil || last.Query != wanted.Query || (last.BytesPerSecond != nil) != (wanted.Unit == v1alpha1.ObservedBytes) {
+		return nil
+	}
+	return last
+}
+
+// PacketRate returns a measurement in the source's packets a second.
+func (s Source) PacketRate(m *v1alpha1.ObservedStatus) float64 {
+	if m.BytesPerSecond != nil {
+		return 8 * *m.BytesPerSecond / s.Flow.Size.Mean()
+	}
+	return m.PacketsPerSecond
 }
 
 func (r *resolver) trafficOrRef(path *field.Path, traffic *v1alpha1.Traffic, ref *v1alpha1.Reference) (source Source, found bool) {

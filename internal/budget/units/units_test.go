@@ -48,17 +48,17 @@ func TestParseDuration(t *testing.T) {
 	}
 }
 
-// schemaPattern returns the pattern that the CRDs have for a type.
-func schemaPattern(f *testing.F, name string) *regexp.Regexp {
-	source, err := os.ReadFile("../../../api/v1alpha1/values.go")
+// schemaPattern returns the pattern that the CRDs have for a type, or for a field of it.
+func schemaPattern(f *testing.F, file, declaration string) *regexp.Regexp {
+	source, err := os.ReadFile("../../../api/v1alpha1/" + file)
 	if err != nil {
 		f.Fatal(err)
 	}
-	return regexp.MustCompile(regexp.MustCompile("Pattern=`(.*)`\ntype " + name).FindStringSubmatch(string(source))[1])
+	return regexp.MustCompile(regexp.MustCompile("Pattern=`(.*)`\n" + declaration).FindStringSubmatch(string(source))[1])
 }
 
 func FuzzRate(f *testing.F) {
-	pattern := schemaPattern(f, "Rate")
+	pattern := schemaPattern(f, "values.go", "type Rate")
 	for text := range rates {
 		f.Add(text)
 	}
@@ -77,7 +77,7 @@ func FuzzRate(f *testing.F) {
 }
 
 func FuzzDuration(f *testing.F) {
-	pattern := schemaPattern(f, "Duration")
+	pattern := schemaPattern(f, "process.go", "\tDuration ")
 	for text := range durations {
 		f.Add(text)
 	}

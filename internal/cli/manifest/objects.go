@@ -192,6 +192,9 @@ func (s *Set) addOwn(p Place, c *converter, version string) {
 		s.Errors = append(s.Errors, p.Errors(errs)...)
 		return
 	}
+	if warning := sizeWarning(fields); warning != "" {
+		s.Warnings = append(s.Warnings, p.ErrorAt("spec", warning))
+	}
 	if observed := status["observed"]; observed != nil && p.Kind == "TrafficProfile" {
 		fields["status"] = schema.Object{"observed": observed}
 	}

@@ -51,7 +51,8 @@ type Set struct {
 	Workloads []*Workload
 	// NamespaceLabels holds the labels of the Namespaces in the input.
 	NamespaceLabels map[string]map[string]string
-	Errors          []Error
+	// Warnings are of objects that are valid, but that a cluster would not take as they are usually applied.
+	Errors, Warnings []Error
 
 	namespace string
 	byName    map[string]*Object

@@ -63,7 +63,7 @@ type outcome struct {
 
 // Analyze evaluates every object. One that fails does not stop the others.
 func Analyze(ctx context.Context, set *manifest.Set, options Options) (*Report, error) {
-	report := &Report{Errors: set.Errors, Predictions: map[*v1alpha1.QueueProfile]*evaluate.Prediction{}}
+	report := &Report{Errors: set.Errors, Warnings: set.Warnings, Predictions: map[*v1alpha1.QueueProfile]*evaluate.Prediction{}}
 	r := &run{Options: options, set: set, predict: cache.Predictions(evaluate.Predict)}
 	r.findJoiners(report)
 	outcomes := make([]outcome, len(set.Objects))

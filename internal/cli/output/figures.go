@@ -17,10 +17,10 @@ func queueFigures(ctx context.Context, profile *v1alpha1.QueueProfile, p *evalua
 	if p == nil {
 		return []*figureSpec{timelineFigure(profile)}
 	}
-	return []*figureSpec{tailFigure(ctx, p), timelineFigure(profile), ratesFigure(profile, p), dropFigure(profile, p)}
+	return []*figureSpec{tailFigure(ctx, profile, p), timelineFigure(profile), ratesFigure(profile, p), dropFigure(profile, p)}
 }
 
-func tailFigure(ctx context.Context, p *evaluate.Prediction) *figureSpec {
+func tailFigure(ctx context.Context, profile *v1alpha1.QueueProfile, p *evaluate.Prediction) *figureSpec {
 	f := &figureSpec{title: "Fraction of packets later than a delay", xLabel: "delay", x: duration, y: plainNumber, floor: 1e-6}
 	for _, o := range p.Model.Objectives {
 		if o.Delay > 0 && o.Limit > 0 {
@@ -41,6 +41,9 @@ func tailFigure(ctx context.Context, p *evaluate.Prediction) *figureSpec {
 		for k, o := range p.Model.Objectives {
 			if o.Metric == tail.Metric && o.Flow == tail.Flow {
 				f.add("limit of "+p.ObjectiveNames[k], marker, i, []float64{o.Delay}, []float64{max(o.Limit, f.floor)})
+				if status := profile.Status.Objectives; k < len(status) && status[k].Observed != nil {
+					f.add(p.ObjectiveNames[k]+" as measured", marker, i+3, []float64{o.Delay}, []float64{max(*status[k].Observed, f.floor)})
+				}
 			}
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"k8s.io/apimachinery/pkg/api/meta"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
 	"github.com/sojourn-operator/sojourn/internal/budget/admission"
@@ -69,9 +70,12 @@ func method(m *v1alpha1.MethodStatus) string {
 
 // headline is the verdict on a whole report.
 func headline(r *offline.Report) (text string, good bool) {
-	var judged, broken, unready int
+	var judged, broken, unready, contradicted int
 	for _, object := range r.Objects {
 		conditions := *evaluate.ConditionsOf(object)
+		if meta.IsStatusConditionFalse(conditions, v1alpha1.ConditionModelHolds) {
+			contradicted++
+		}
 		if !meta.IsStatusConditionTrue(conditions, v1alpha1.ConditionReady) {
 			unready++
 		} else if c := meta.FindStatusCondition(conditions, v1alpha1.ConditionWithinBudget); c != nil {
@@ -89,6 +93,9 @@ func headline(r *offline.Report) (text string, good bool) {
 		text = "No budget was analysed"
 	default:
 		text, good = fmt.Sprintf("Within budget: %d of %d", judged, judged), true
+	}
+	if contradicted > 0 {
+		text, good = fmt.Sprintf("%s; measurements contradict %d", text, contradicted), false
 	}
 	if len(r.Errors) > 0 || unready > 0 {
 		text, good = text+"; some objects could not be analysed", false
@@ -121,6 +128,7 @@ func sections(r *offline.Report, draw func(manifest.Typed, *section)) []section 
 		case *v1alpha1.LinkModel:
 			s.Verdict = "mean " + rate(o.Status.MeanRate, o.Status.RateUnit)
 		}
+		s.describeDoubts(conditions)
 		if draw != nil {
 			draw(object, &s)
 		}
@@ -131,6 +139,18 @@ func sections(r *offline.Report, draw func(manifest.Typed, *section)) []section 
 		}
 	}
 	return append(budgets, parts...)
+}
+
+// describeDoubts marks an object whose figures the measurements contradict, or no longer support.
+func (s *section) describeDoubts(conditions []metav1.Condition) {
+	for _, doubt := range [][3]string{
+		{v1alpha1.ConditionModelHolds, "Measured", "; MEASUREMENTS CONTRADICT THIS"}, {v1alpha1.ConditionObserved, "Queries", "; a query fails"},
+	} {
+		if meta.IsStatusConditionFalse(conditions, doubt[0]) {
+			s.Good, s.Verdict = false, s.Verdict+doubt[2]
+			s.note(doubt[1], "%s", meta.FindStatusCondition(conditions, doubt[0]).Message)
+		}
+	}
 }
 
 func goal(o *v1alpha1.Objective) string {
@@ -164,6 +184,10 @@ func (s *section) describeQueue(profile *v1alpha1.QueueProfile) {
 		s.Verdict = "OVER BUDGET (" + meta.FindStatusCondition(status.Conditions, v1alpha1.ConditionWithinBudget).Reason + ")"
 	}
 	objectives := [][]string{{"OBJECTIVE", "MET", "PREDICTED", "LIMIT", "ERROR", "PEAK", "METHOD", "MEASURES"}}
+	measured := slices.ContainsFunc(status.Objectives, func(o v1alpha1.ObjectiveStatus) bool { return o.Observed != nil })
+	if measured {
+		objectives[0] = slices.Insert(objectives[0], 3, "OBSERVED")
+	}
 	for i, o := range status.Objectives[:min(len(status.Objectives), len(profile.Spec.Objectives))] {
 		spec, format, met := &profile.Spec.Objectives[i], figure, "NO"
 		if spec.MeanDelay != "" {
@@ -184,6 +208,12 @@ func (s *section) describeQueue(profile *v1alpha1.QueueProfile) {
 			by = o.Method.Name
 		}
 		objectives = append(objectives, []string{o.Name, met, predicted, format(&o.Limit), figure(o.Error), peak, by, goal(spec)})
+		if observed := format(o.Observed); measured {
+			if o.Observed != nil && *o.Observed > o.Limit {
+				observed += " PAST THE LIMIT"
+			}
+			objectives[i+1] = slices.Insert(objectives[i+1], 3, observed)
+		}
 		if o.GuaranteedRate != nil {
 			s.note("Throughput", "%s: %s is guaranteed over %s; the shortest window that meets it is %s",
 				o.Name, rate(o.GuaranteedRate, status.RateUnit), spec.Within, seconds(o.ConvergenceSeconds))

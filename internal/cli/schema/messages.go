@@ -2,6 +2,7 @@ package schema
 
 import (
 	"errors"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -81,7 +82,7 @@ func (v *validator) withFix(err *field.Error) *field.Error {
 	case err.Type != field.ErrorTypeInvalid && !wrongType:
 	case strings.Contains(pattern, "pps"):
 		_, advice = units.ParseRate(text)
-	case strings.Contains(pattern, "|ms|"):
+	case strings.Contains(pattern+fmt.Sprint(s.XValidations), "|ms|"):
 		_, advice = units.ParseDuration(text)
 	case wrongType && s.Type == "string":
 		err.Detail += ": put it in quotes, since YAML reads digits as numbers, and on, off, yes and no as booleans"

@@ -1,13 +1,12 @@
 // Package schema checks objects as the API server would, against the CRDs' own schemas.
-//
-// It uses the libraries that the server does, but not the server's packages around them, whose
-// start-up would take longer than most analyses. A test holds it to a real server's verdicts.
+// A test holds it to a real server's verdicts.
 package schema
 
 import (
-	"bytes"
 	"cmp"
+	"embed"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -26,9 +25,6 @@ import (
 	"k8s.io/kube-openapi/pkg/validation/spec"
 	"k8s.io/kube-openapi/pkg/validation/strfmt"
 	"k8s.io/kube-openapi/pkg/validation/validate"
-	"sigs.k8s.io/yaml"
-
-	"github.com/sojourn-operator/sojourn/config/crd"
 )
 
 // Object is a decoded JSON object, in the form that the validators take.
@@ -40,8 +36,18 @@ type validator struct {
 	values *spec.Schema
 }
 
-var validators = map[string]func() *validator{
-	"TrafficProfile": lazily("trafficprofiles"), "LinkModel": lazily("linkmodels"), "QueueProfile": lazily("queueprofiles"), "PathSplit": lazily("pathsplits"),
+// generated holds each CRD's schema, without its status and its descriptions.
+//
+//go:embed generated/*.json
+var generated embed.FS
+
+var validators = map[string]func() *validator{}
+
+func init() {
+	files, _ := generated.ReadDir("generated") // it is embedded
+	for _, file := range files {
+		validators[strings.TrimSuffix(file.Name(), ".json")] = lazily("generated/" + file.Name())
+	}
 }
 
 // Kinds lists the kinds that have a schema.
@@ -50,30 +56,21 @@ func Kinds() []string { return slices.Sorted(maps.Keys(validators)) }
 // Prepare starts the slowest part of the set-up in the background.
 func Prepare() { go program("has(self.a) ? self.a.matches('a') : !(1 + 1 == 2 && 'a' in ['a'])") }
 
-func lazily(resource string) func() *validator {
+func lazily(file string) func() *validator {
 	return sync.OnceValue(func() *validator {
-		v, err := load(resource)
+		v, err := load(file)
 		if err != nil {
-			panic(fmt.Sprintf("the built-in schema of %s is broken: %v", resource, err))
+			panic(fmt.Sprintf("the built-in schema %s is broken: %v", file, err))
 		}
 		return v
 	})
 }
 
-func load(resource string) (*validator, error) {
-	text, err := crd.Files.ReadFile("sojourn.dev_" + resource + ".yaml")
-	if err != nil {
-		return nil, err
-	}
-	if text, err = yaml.YAMLToJSON(without(text, "description:", "status:", "additionalPrinterColumns:")); err != nil {
-		return nil, err
-	}
-	var definition apiextensionsv1.CustomResourceDefinition
-	if err := json.Unmarshal(text, &definition); err != nil {
-		return nil, err
-	}
+func load(file string) (*validator, error) {
+	var written apiextensionsv1.JSONSchemaProps
 	var props apiextensions.JSONSchemaProps
-	if err := apiextensionsv1.Convert_v1_JSONSchemaProps_To_apiextensions_JSONSchemaProps(definition.Spec.Versions[0].Schema.OpenAPIV3Schema, &props, nil); err != nil {
+	text, err := generated.ReadFile(file)
+	if err := errors.Join(err, json.Unmarshal(text, &written), apiextensionsv1.Convert_v1_JSONSchemaProps_To_apiextensions_JSONSchemaProps(&written, &props, nil)); err != nil {
 		return nil, err
 	}
 	shape, err := structural.NewStructural(&props)
@@ -81,23 +78,6 @@ func load(resource string) (*validator, error) {
 		return nil, err
 	}
 	return &validator{shape: shape, values: shape.ToKubeOpenAPI()}, nil
-}
-
-// without leaves some keys out of generated YAML, with what is indented below them. They are most of
-// a CRD, and have no say in what it accepts.
-func without(text []byte, keys ...string) []byte {
-	kept, cutBelow := make([]byte, 0, len(text)/2), -1
-	for line := range bytes.Lines(text) {
-		content := bytes.TrimLeft(line, " ")
-		indent := len(line) - len(content)
-		if cutBelow >= 0 && (indent > cutBelow || len(content) == 1) {
-			continue
-		}
-		if cutBelow = indent; !slices.ContainsFunc(keys, func(key string) bool { return bytes.HasPrefix(content, []byte(key)) }) {
-			kept, cutBelow = append(kept, line...), -1
-		}
-	}
-	return kept
 }
 
 // Validate returns what the API server would refuse in a new object of one of the kinds, under

@@ -37,6 +37,7 @@ func (s Survey) Census(ctx context.Context, key admission.Key, profile *v1alpha1
 		if ledger.Base, c.Problem = resolve.QueueProfile(profile, references); references.Err != nil {
 			return nil, references.Err
 		}
+		c.Traffic = references.Traffic
 	}
 	// No pod can name a profile whose name is too long for a label.
 	if !s.Refused && (profile == nil || profile.Spec.Admission == nil) || validation.IsValidLabelValue(key.Name) != nil {

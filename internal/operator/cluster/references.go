@@ -17,6 +17,8 @@ type References struct {
 	Namespace string
 	// Err is the first failure to read, after which an object that exists may have been reported missing.
 	Err error
+	// Traffic holds the profiles that were asked for.
+	Traffic map[string]*v1alpha1.TrafficProfile
 }
 
 // Get reads an object, and returns nil if it does not exist.
@@ -34,7 +36,10 @@ func Get[T any, P interface {
 // TrafficProfile returns the profile of a name, or nil.
 func (r *References) TrafficProfile(name string) *v1alpha1.TrafficProfile {
 	profile, err := Get[v1alpha1.TrafficProfile](r.Context, r.Reader, client.ObjectKey{Namespace: r.Namespace, Name: name})
-	r.Err = cmp.Or(r.Err, err)
+	if r.Traffic == nil {
+		r.Traffic = map[string]*v1alpha1.TrafficProfile{}
+	}
+	r.Err, r.Traffic[name] = cmp.Or(r.Err, err), profile
 	return profile
 }
 

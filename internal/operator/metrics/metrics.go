@@ -7,6 +7,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 	"k8s.io/apimachinery/pkg/api/meta"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
@@ -24,6 +25,7 @@ type Collector struct {
 
 	ready, withinBudget, utilization, predicted, limit, met *prometheus.Desc
 	linkScale, trafficScale, admitted, waiting, share       *prometheus.Desc
+	observed, modelHolds, queueObserved, trafficObserved    *prometheus.Desc
 }
 
 // NewCollector returns a collector of the objects in a cache.
@@ -37,17 +39,21 @@ func NewCollector(reader client.Reader, leading <-chan struct{}) *Collector {
 			Name: "sojourn_analysis_duration_seconds", Help: "Time taken by one prediction, by the method that answered.",
 			Buckets: prometheus.ExponentialBuckets(1e-4, 4, 11),
 		}, []string{"method"}),
-		ready:        gauge("queue_ready", "1 if the QueueProfile's status answers its spec."),
-		withinBudget: gauge("queue_within_budget", "1 if every objective of the QueueProfile is met."),
-		utilization:  gauge("queue_utilization", "Offered work over the mean link rate."),
-		predicted:    gauge("objective_predicted", "The value held to the limit: a probability, or seconds for meanDelay.", "objective"),
-		limit:        gauge("objective_limit", "The objective's limit.", "objective"),
-		met:          gauge("objective_met", "1 if the objective is met.", "objective"),
-		linkScale:    gauge("headroom_link_scale", "The least factor on every link rate that meets every objective."),
-		trafficScale: gauge("headroom_traffic_scale", "The greatest factor on every traffic rate that meets every objective."),
-		admitted:     gauge("admitted_pods", "Pods that are released and have not finished."),
-		waiting:      gauge("waiting_pods", "Pods behind the gate."),
-		share:        gauge("path_share", "The fraction of a PathSplit's traffic that a path should get.", "path"),
+		ready:           gauge("queue_ready", "1 if the QueueProfile's status answers its spec."),
+		withinBudget:    gauge("queue_within_budget", "1 if every objective of the QueueProfile is met."),
+		utilization:     gauge("queue_utilization", "Offered work over the mean link rate."),
+		predicted:       gauge("objective_predicted", "The value held to the limit: a probability, or seconds for meanDelay.", "objective"),
+		limit:           gauge("objective_limit", "The objective's limit.", "objective"),
+		met:             gauge("objective_met", "1 if the objective is met.", "objective"),
+		linkScale:       gauge("headroom_link_scale", "The least factor on every link rate that meets every objective."),
+		trafficScale:    gauge("headroom_traffic_scale", "The greatest factor on every traffic rate that meets every objective."),
+		admitted:        gauge("admitted_pods", "Pods that are released and have not finished."),
+		waiting:         gauge("waiting_pods", "Pods behind the gate."),
+		observed:        gauge("objective_observed", "The measured value of what the objective limits.", "objective"),
+		modelHolds:      gauge("queue_model_holds", "0 while an objective is measured past its limit, though it is predicted to be met."),
+		queueObserved:   gauge("queue_observed", "0 while a query that the QueueProfile rests on gives no usable answer."),
+		trafficObserved: gauge("traffic_observed", "0 while the TrafficProfile's query gives no usable answer."),
+		share:           gauge("path_share", "The fraction of a PathSplit's traffic that a path should get.", "path"),
 	}
 }
 
@@ -78,13 +84,17 @@ func (c *Collector) Collect(out chan<- prometheus.Metric) {
 	defer cancel()
 	var queues v1alpha1.QueueProfileList
 	var splits v1alpha1.PathSplitList
-	for _, list := range []client.ObjectList{&queues, &splits} {
+	var traffic v1alpha1.TrafficProfileList
+	for _, list := range []client.ObjectList{&queues, &splits, &traffic} {
 		if err := c.reader.List(ctx, list, client.UnsafeDisableDeepCopy); err != nil {
 			out <- prometheus.NewInvalidMetric(c.ready, err)
 		}
 	}
 	for i := range queues.Items {
 		c.collectQueue(series{out, &queues.Items[i]}, &queues.Items[i])
+	}
+	for i := range traffic.Items {
+		series{out, &traffic.Items[i]}.setCondition(c.trafficObserved, v1alpha1.ConditionObserved)
 	}
 	for i := range splits.Items {
 		for _, path := range splits.Items[i].Status.Paths {
@@ -104,6 +114,13 @@ func (s series) set(desc *prometheus.Desc, value *float64, labels ...string) {
 	}
 }
 
+// setCondition sets nothing for one that is absent or unknown.
+func (s series) setCondition(desc *prometheus.Desc, kind string) {
+	if c := meta.FindStatusCondition(*evaluate.ConditionsOf(s.object), kind); c != nil && c.Status != metav1.ConditionUnknown {
+		s.set(desc, truth(c.Status == metav1.ConditionTrue))
+	}
+}
+
 func truth(holds bool) *float64 {
 	if holds {
 		return new(1.0)
@@ -119,16 +136,19 @@ func (c *Collector) collectQueue(s series, profile *v1alpha1.QueueProfile) {
 		s.set(c.admitted, new(float64(a.AdmittedPods)))
 		s.set(c.waiting, new(float64(a.WaitingPods)))
 	}
+	s.setCondition(c.queueObserved, v1alpha1.ConditionObserved)
 	if !ready {
 		return
 	}
 	s.set(c.withinBudget, truth(meta.IsStatusConditionTrue(status.Conditions, v1alpha1.ConditionWithinBudget)))
+	s.setCondition(c.modelHolds, v1alpha1.ConditionModelHolds)
 	s.set(c.utilization, status.Utilization)
 	for i, o := range status.Objectives {
 		if i < len(profile.Spec.Objectives) && profile.Spec.Objectives[i].Over == v1alpha1.OverPeak && o.Peak != nil {
 			o.Predicted = o.Peak
 		}
 		s.set(c.predicted, o.Predicted, o.Name)
+		s.set(c.observed, o.Observed, o.Name)
 		s.set(c.limit, &o.Limit, o.Name)
 		s.set(c.met, truth(o.Met), o.Name)
 	}

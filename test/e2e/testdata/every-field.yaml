@@ -76,8 +76,8 @@ spec:
   - {name: calls, trafficRef: {name: markov}, count: 2}
   objectives:
   - {name: late, flow: calls, delay: 300ms, deliveredOnly: true, maxProbability: 1e-3}
-  - {name: mean, meanDelay: 100ms}
-  - {name: loss, maxLoss: 0.1}
+  - {name: mean, meanDelay: 100ms, observed: {query: calls / 1000, interval: 1s}}
+  - {name: loss, maxLoss: 0.1, observed: {query: absent_series}}
   recommendDrop: {family: Power, maxBuffer: 60}
   admission:
     mode: Warn
@@ -206,3 +206,4 @@ spec:
   poisson: {rate: 20/s}
   batch: {mean: 2.5}
   size: {distribution: Fixed, mean: 1400}
+  observed: {query: calls, unit: Bytes, interval: 1s}
