@@ -1,4 +1,4 @@
-// Package analysis predicts what packets see in one FIFO queue. It picks the strongest method that
+// Package analysis predicts what packets see in one queue. It picks the strongest method that
 // fits a budget of operations, and says which it used and how far to trust it. The same model
 // always gets the same answer.
 package analysis
@@ -76,6 +76,12 @@ func Analyze(ctx context.Context, m *queue.Model, options Options) (*queue.Resul
 	if featuresOf(m)&recordedFlows != 0 {
 		r.Method = r.Method.With(queue.Method{Note: "a recording repeats, so no source of it bursts worse than its trace did"})
 	}
+	if m.Link.Burst > 0 && slices.ContainsFunc(m.Flows, func(f queue.Flow) bool {
+		return slices.ContainsFunc(f.Size, func(c queue.Component) bool { return c.Mean > m.Link.Burst })
+	}) {
+		r.Method = r.Method.With(queue.Method{Note: "a packet larger than burst is taken to be cut into pieces, where tbf may drop it"})
+	}
+	describeClasses(m, r)
 	r.Work = s.spent
 	return r, nil
 }
@@ -96,11 +102,20 @@ func Replay(ctx context.Context, m *queue.Model, packets iter.Seq2[float64, floa
 	if len(m.Flows) != 1 || m.Flows[0].Rate.Schedule != nil || m.Horizon == 0 {
 		return nil, &queue.Error{Part: queue.PartFlows, Advice: "a replay needs a horizon, and one flow without a schedule"}
 	}
-	s := newSession(ctx, m, Options{})
+	alone, _ := classAlone(m, m.Flows[0].Class)
+	s := newSession(ctx, alone, Options{})
 	s.packets = packets
 	switch r := s.first(replay); {
-	case r != nil || s.fatal != nil:
-		return r, s.fatal
+	case r != nil:
+		for i, o := range m.Objectives {
+			if !m.Counts(o, 0) {
+				r.Objectives[i] = nothingCounted(r.Method)
+			}
+		}
+		describeClasses(m, r)
+		return r, nil
+	case s.fatal != nil:
+		return nil, s.fatal
 	case s.overBudget:
 		return nil, &queue.Error{Part: queue.PartLink, TooLarge: true, Advice: "the queue passes 4 million packets, or the link changes too often: set a buffer, or replay a shorter trace"}
 	}

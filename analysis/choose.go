@@ -18,6 +18,9 @@ const usualEvents, mostEvents, briefEvents, stepEvents = 1.5e7, 6e7, 4e6, 1e6
 // figures answers a model that has no throughput objective.
 func (s *session) figures() (*queue.Result, error) {
 	r := s.first(shortcut)
+	if r == nil && len(s.Link.Classes) > 0 {
+		r = s.reduced()
+	}
 	switch {
 	case r != nil:
 	case s.Method == Simulation:
@@ -38,12 +41,19 @@ func (s *session) figures() (*queue.Result, error) {
 	return r, s.fatal
 }
 
-// strongest solves the model exactly if it can. Otherwise it simulates the common figures, and gives
-// each objective that is too rare for that a method of its own.
+// strongest solves the model exactly if it can, or else what parts of it it can, and estimates the rest.
 func (s *session) strongest() *queue.Result {
 	if r := s.first(exact); r != nil {
 		return r
 	}
+	if len(s.Link.Classes) > 0 || s.Link.Burst > 0 {
+		return s.completed(s.parts())
+	}
+	return s.estimated()
+}
+
+// estimated simulates the common figures, and gives each objective that is too rare for that a method of its own.
+func (s *session) estimated() *queue.Result {
 	// Without a limit on a probability, the caller must want the other figures.
 	var rare *queue.Result
 	if s.ObjectivesOnly && len(s.Objectives) > 0 && !slices.ContainsFunc(s.Objectives, func(o queue.Objective) bool { return !isRare(o) }) {

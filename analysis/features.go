@@ -33,6 +33,11 @@ const (
 	buffer
 	dropFunction
 	propagation
+	priorityClasses
+	severalServers
+	tokenBucket
+	// countedBucket is one whose waiting packets are counted: for drops, or for an objective.
+	countedBucket
 
 	longRun
 	repeating
@@ -83,11 +88,18 @@ var allFeatures = []feature{
 	{markovLink, []string{"Link.Rate.Constant", "Link.Rate.Markov.Rates", "Link.Rate.Markov.Jumps"}, link(func(l queue.Link) bool { return l.Rate.Markov != nil })},
 	{scheduledLink, []string{"Link.Rate.Schedule.Steps.Duration", "Link.Rate.Schedule.Steps.Rate"}, link(func(l queue.Link) bool { return l.Rate.Schedule != nil })},
 	{syncedLink, []string{"Link.Synced", "Link.SyncWith"}, link(func(l queue.Link) bool { return l.Synced })},
-	{buffer, []string{"Link.Buffer"}, link(func(l queue.Link) bool { return l.Buffer > 0 })},
-	{dropFunction, []string{"Link.Drop.Points.QueueLength", "Link.Drop.Points.Probability", "Link.Drop.Exponent"}, link(func(l queue.Link) bool {
+	{buffer, []string{"Link.Buffer", "Link.Classes.Buffer"}, anyClass(func(l *queue.Link) bool { return l.Buffer > 0 })},
+	{dropFunction, []string{"Link.Drop.Points.QueueLength", "Link.Drop.Points.Probability", "Link.Drop.Exponent",
+		"Link.Classes.Drop.Points.QueueLength", "Link.Classes.Drop.Points.Probability", "Link.Classes.Drop.Exponent"}, anyClass(func(l *queue.Link) bool {
 		return slices.ContainsFunc(l.Drop.Points, func(p queue.DropPoint) bool { return p.Probability > 0 })
 	})},
 	{propagation, []string{"Link.Propagation"}, link(func(l queue.Link) bool { return l.Propagation > 0 })},
+	{priorityClasses, []string{"Flows.Class", "Objectives.OfClass", "Objectives.Class"}, link(func(l queue.Link) bool { return len(l.Classes) > 0 })},
+	{severalServers, []string{"Link.Servers"}, link(func(l queue.Link) bool { return l.Servers > 1 })},
+	{tokenBucket, []string{"Link.Burst"}, link(func(l queue.Link) bool { return l.Burst > 0 })},
+	{countedBucket, nil, func(m *queue.Model, span queue.Span) bool {
+		return m.Link.Burst > 0 && (!m.Link.Lossless() || metric(queue.Backlog)(m, span))
+	}},
 
 	{longRun, nil, regime(queue.LongRun)},
 	{repeating, []string{"Flows.Rate.Schedule.Repeat", "Link.Rate.Schedule.Repeat"}, regime(queue.Periodic)},
@@ -128,6 +140,17 @@ func anyFlow(test func(queue.Flow) bool) func(*queue.Model, queue.Span) bool {
 
 func link(test func(queue.Link) bool) func(*queue.Model, queue.Span) bool {
 	return func(m *queue.Model, _ queue.Span) bool { return test(m.Link) }
+}
+
+func anyClass(test func(*queue.Link) bool) func(*queue.Model, queue.Span) bool {
+	return func(m *queue.Model, _ queue.Span) bool {
+		for class := range max(1, len(m.Link.Classes)) {
+			if test(m.Link.For(class)) {
+				return true
+			}
+		}
+		return false
+	}
 }
 
 func regime(want queue.Regime) func(*queue.Model, queue.Span) bool {

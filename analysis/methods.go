@@ -6,7 +6,9 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/chernoff"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/degenerate"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/embedded"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/priority"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/qbd"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/servers"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/transient"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/wienerhopf"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/workload"
@@ -20,6 +22,7 @@ const (
 	shortcut role = iota
 	heavyTraffic
 	exact
+	topClass
 	simulation
 	meanWait
 	rareBound
@@ -56,6 +59,8 @@ const (
 	anySizes       = phaseTypeSize | generalSizes
 	drops          = buffer | dropFunction
 	anyLink        = markovLink | scheduledLink | syncedLink | drops | propagation
+	anyBucket      = tokenBucket | countedBucket
+	anyDiscipline  = priorityClasses | severalServers | anyBucket
 	anyStart       = initialQueue | initialState
 	anySpan        = longRun | repeating | horizon | randomSteps | anyStart
 	anyQueue       = anyFlows | anySizes | anyLink | anySpan
@@ -74,26 +79,30 @@ var methods []method
 
 func init() { // some methods analyse other models, and so refer to the table
 	methods = []method{
-		{"Idle", queue.Exact, shortcut, 0, anyQueue | averages, alone(degenerate.Idle)},
-		{"Overload", queue.Exact, shortcut, 0, anyFlows | anySizes | anyLink | longRun | repeating | averages, alone(degenerate.Overload)},
+		{"Idle", queue.Exact, shortcut, 0, anyQueue | anyDiscipline | averages, alone(degenerate.Idle)},
+		{"Overload", queue.Exact, shortcut, 0, anyFlows | anySizes | anyLink | severalServers | anyBucket | longRun | repeating | averages, alone(degenerate.Overload)},
 		{"WienerHopf", queue.Approximate, heavyTraffic, periodicSource, steady | poissonFlows | periodicSource, alone(wienerhopf.Solve)},
-		{"QBD", queue.Exact, exact, 0, steady | modulatedFlows | geometricBatches | phaseTypeSize | markovLink | drops, alone(qbd.Solve)},
+		{"QBD", queue.Exact, exact, 0, steady | modulatedFlows | geometricBatches | phaseTypeSize | markovLink | drops | tokenBucket, alone(qbd.Solve)},
 		{"Uniformization", queue.Exact, exact, 0, overTime | repeating | horizon, alone(transient.Solve)},
 		{"Resolvent", queue.Exact, exact, 0, overTime | randomSteps, alone(transient.Solve)},
 		{"EmbeddedChain", queue.Exact, exact, drops, steady | modulatedFlows | anySizes | drops, alone(embedded.Solve)},
-		{"Benes", queue.Exact, exact, periodicSource, steady | periodicFlows | generalSizes | drops, alone(benes.Solve)},
-		{"PeriodicChain", queue.Exact, exact, periodicSource, steady | modulatedFlows | periodicSource | phaseTypeSize | markovLink | drops, alone(transient.SolvePeriodicSource)},
-		{"PollaczekKhinchine", queue.Exact, exact, 0, steady | poissonFlows | anySizes | drops, alone(workload.Solve)},
-		{"Workload", queue.Exact, exact, markovFlows, steady | modulatedFlows | anySizes | drops, alone(workload.Solve)},
-		{"EmbeddedChain", queue.Exact, exact, 0, steady | modulatedFlows | anySizes, alone(embedded.Solve)},
-		{"Simulation", queue.Simulated, simulation, 0, anyQueue | averages, (*session).simulation},
+		{"Benes", queue.Exact, exact, periodicSource, steady | periodicFlows | generalSizes | drops | tokenBucket, alone(benes.Solve)},
+		{"PeriodicChain", queue.Exact, exact, periodicSource, steady | modulatedFlows | periodicSource | phaseTypeSize | markovLink | drops | tokenBucket, alone(transient.SolvePeriodicSource)},
+		{"PollaczekKhinchine", queue.Exact, exact, 0, steady | poissonFlows | anySizes | drops | tokenBucket, alone(workload.Solve)},
+		{"Workload", queue.Exact, exact, markovFlows, steady | modulatedFlows | anySizes | drops | tokenBucket, alone(workload.Solve)},
+		{"EmbeddedChain", queue.Exact, exact, 0, steady | modulatedFlows | anySizes | tokenBucket, alone(embedded.Solve)},
+		{"ServerChain", queue.Exact, exact, severalServers, steady | modulatedFlows | scheduledFlows | drops | severalServers | repeating | horizon | anyStart, alone(servers.Solve)},
+		{"PriorityWorkload", queue.Exact, exact, priorityClasses, steady&^backlog | modulatedFlows | anySizes | priorityClasses, alone(priority.SolveWorkload)},
+		{"PriorityChain", queue.Exact, exact, priorityClasses, steady | modulatedFlows | anySizes | markovLink | drops | priorityClasses, alone(priority.SolveChain)},
+		{"Vacations", queue.Exact, topClass, priorityClasses, steady&^backlog | poissonFlows | anySizes | priorityClasses, alone(workload.SolveTopClass)},
+		{"Simulation", queue.Simulated, simulation, 0, anyQueue | anyDiscipline | averages, (*session).simulation},
 		{"Chydzinski", queue.Exact, meanWait, horizon, modulatedFlows | anySizes | drops | propagation | horizon | anyStart | averages, alone(embedded.SolveMeanWait)},
-		{"Chernoff", queue.Bound, rareBound, 0, lightTailed | scheduledFlows | scheduledLink | syncedLink | repeating | horizon | randomSteps | peak, alone(chernoff.Solve)},
-		{"ImportanceSampling", queue.Simulated, rareEstimate, 0, lightTailed, (*session).sampleByImportance},
-		{"Piecewise", queue.Approximate, longSchedule, 0, anyFlows | anySizes | anyLink | repeating | horizon | anyStart | averages, (*session).piecewise},
+		{"Chernoff", queue.Bound, rareBound, 0, lightTailed | priorityClasses | anyBucket | scheduledFlows | scheduledLink | syncedLink | repeating | horizon | randomSteps | peak, alone(chernoff.Solve)},
+		{"ImportanceSampling", queue.Simulated, rareEstimate, 0, lightTailed | priorityClasses | anyBucket, (*session).sampleByImportance},
+		{"Piecewise", queue.Approximate, longSchedule, 0, anyFlows | anySizes | anyLink | anyDiscipline | repeating | horizon | anyStart | averages, (*session).piecewise},
 		{"Ciucu", queue.Bound, throughputBound, 0, anyQueue | throughputShare | correlatedFlows, (*session).throughputBound},
-		{"Simulation", queue.Simulated, throughputSimulation, 0, anyQueue | throughputShare | correlatedFlows, (*session).throughputSimulation},
-		{"Replay", queue.Exact, replay, 0, anyQueue&^scheduledFlows&^clumps | averages | throughputShare | correlatedFlows, (*session).replay},
+		{"Simulation", queue.Simulated, throughputSimulation, 0, anyQueue | anyDiscipline | throughputShare | correlatedFlows, (*session).throughputSimulation},
+		{"Replay", queue.Exact, replay, 0, anyQueue&^scheduledFlows&^clumps | severalServers | anyBucket | averages | throughputShare | correlatedFlows, (*session).replay},
 	}
 }
 

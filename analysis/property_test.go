@@ -155,18 +155,7 @@ func TestEveryModelIsAnsweredAndAgreesWithTheSimulator(t *testing.T) {
 	methods := map[string]int{}
 	for seed := range *draws {
 		m := drawer{rand.New(rand.NewPCG(uint64(seed), 7))}.model()
-		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			r := analyze(t, m, analysis.Auto)
-			methods[r.Method.Name]++
-			for i, p := range r.Objectives {
-				if !(p.Value >= 0 && p.Error >= 0) || math.IsInf(p.Value+p.Error, 0) || m.Objectives[i].Metric != queue.MeanDelay && p.Value > 1 {
-					t.Errorf("%s: objective %d is %g ± %g", r.Method.Name, i, p.Value, p.Error)
-				}
-			}
-			if r.Method.Name != "Simulation" && !r.Overloaded {
-				agree(t, m, r, analyze(t, m, analysis.Simulation))
-			}
-		})
+		t.Run(fmt.Sprint(seed), func(t *testing.T) { methods[holdToSimulator(t, m).Method.Name]++ })
 	}
 	t.Log(methods)
 	for _, name := range []string{"QBD", "Uniformization", "Resolvent", "Workload", "EmbeddedChain", "Simulation"} {
@@ -174,6 +163,21 @@ func TestEveryModelIsAnsweredAndAgreesWithTheSimulator(t *testing.T) {
 			t.Errorf("no model was answered by %s", name)
 		}
 	}
+}
+
+// holdToSimulator returns the answer to a model.
+func holdToSimulator(t *testing.T, m *queue.Model) *queue.Result {
+	t.Helper()
+	r := analyze(t, m, analysis.Auto)
+	for i, p := range r.Objectives {
+		if !(p.Value >= 0 && p.Error >= 0) || math.IsInf(p.Value+p.Error, 0) && !(r.Overloaded && len(m.Link.Classes) > 0) || m.Objectives[i].Metric != queue.MeanDelay && p.Value > 1 {
+			t.Errorf("%s: objective %d is %g ± %g", r.Method.Name, i, p.Value, p.Error)
+		}
+	}
+	if r.Method.Name != "Simulation" && !r.Overloaded {
+		agree(t, m, r, analyze(t, m, analysis.Simulation))
+	}
+	return r
 }
 
 // agree compares two results.
@@ -191,7 +195,8 @@ func agree(t *testing.T, m *queue.Model, r, simulated *queue.Result) {
 			s.Value, s.Error = s.Value/2, s.Value/2
 		}
 		check(fmt.Sprint("objective ", i), p.Value, s.Value, p.Error+stretch*s.Error+1e-9*p.Value)
-		if r.Timeline == nil || o.Metric == queue.MeanDelay || o.Metric == queue.LateDelivered {
+		// Off a FIFO link, the simulator's timeline is of the packets before each instant.
+		if r.Timeline == nil || o.Metric == queue.MeanDelay || o.Metric == queue.LateDelivered || !m.Link.IsFIFO() && o.Metric != queue.Backlog {
 			continue
 		}
 		for k := range p.Timeline {
@@ -215,7 +220,7 @@ func agree(t *testing.T, m *queue.Model, r, simulated *queue.Result) {
 		check(fmt.Sprint("the median of flow ", f), flow.P50, s.P50, 0.03*s.P50)
 		check(fmt.Sprint("the p99 of flow ", f), flow.P99, s.P99, 0.05*s.P99)
 	}
-	for k := 0; r.Timeline != nil && k < len(r.Timeline.At); k++ {
+	for k := 0; r.Timeline != nil && m.Link.IsFIFO() && k < len(r.Timeline.At); k++ {
 		wait := simulated.Timeline.MeanWait[k]
 		check(fmt.Sprint("the mean wait at instant ", k), r.Timeline.MeanWait[k], wait, 0.05*wait+0.02)
 	}

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
@@ -42,12 +43,22 @@ func (s *session) offer(r *queue.Result, role role, options Options, budget floa
 		if s.fatal != nil || !isRare(o) || !isOpen(r.Objectives[i], o) {
 			continue
 		}
-		one := s.related(withObjectives(s.Model, o), options, budget)
-		if answer := one.first(role); answer != nil {
-			r.Objectives[i] = sharper(o, r.Objectives[i], answer.Objectives[0])
-		}
-		s.spent, s.fatal = s.spent+one.spent, one.fatal
+		r.Objectives[i] = sharper(o, r.Objectives[i], s.ask(o, role, options, budget))
 	}
+}
+
+// ask gives one objective to the methods of a role. Those for rare events take one class at a time.
+func (s *session) ask(o queue.Objective, role role, options Options, budget float64) queue.Prediction {
+	if role != longSchedule && len(s.Link.Classes) > 0 && s.ClassOf(o) == queue.AllClasses {
+		return s.overClasses(o, func(own queue.Objective) queue.Prediction { return s.ask(own, role, options, budget) })
+	}
+	one := s.related(withObjectives(s.Model, o), options, budget)
+	one.losses = s.losses
+	answer := one.first(role)
+	if s.spent, s.fatal, s.losses = s.spent+one.spent, cmp.Or(s.fatal, one.fatal), one.losses; answer == nil {
+		return queue.Unknown()
+	}
+	return answer.Objectives[0]
 }
 
 // keepSharper gives a result each of another's objectives that says more than its own.
@@ -91,12 +102,13 @@ func rangeOf(o queue.Objective, p queue.Prediction) (low, high float64) {
 // sampleByImportance divides the share of packets that are delivered late by the share that are
 // delivered, where the objective is on those.
 func (s *session) sampleByImportance(j *job.Job) (*queue.Result, error) {
-	r, err := importance.Solve(j, 0)
-	if o := j.Objectives[0]; err != nil || o.Metric != queue.LateDelivered || j.Link.Lossless() {
+	r, err := importance.Solve(j, 0, s.lossesBelow(j.ClassOf(j.Objectives[0]))...)
+	if o := j.Objectives[0]; err != nil || o.Metric != queue.LateDelivered || j.Link.For(j.ClassOf(o)).Lossless() {
 		return r, err
 	}
 	// Loss matters here only as a part of 1, so a limit of a tenth finds it to within about 1% of that.
-	o := queue.Objective{Metric: queue.Loss, Flow: j.Objectives[0].Flow, Limit: 0.1}
+	o := j.Objectives[0]
+	o.Metric, o.Delay, o.Limit = queue.Loss, 0, 0.1
 	lost := s.related(withObjectives(j.Model, o), Options{Brief: true}, job.Work)
 	lost.events, lost.ObjectivesOnly = stepEvents, false
 	answer, err := lost.figures()

@@ -22,6 +22,10 @@ type session struct {
 	fatal error
 	// events is the length of a simulation.
 	events float64
+	// backlogged means that the last class always has a packet waiting.
+	backlogged bool
+	// losses holds the flows' losses, once they have been simulated for a sampler.
+	losses []float64
 	// packets is the trace to replay.
 	packets iter.Seq2[float64, float64]
 }
@@ -43,7 +47,7 @@ func newSession(ctx context.Context, m *queue.Model, options Options) *session {
 // related returns a session for another model. Its caller books what it spends.
 func (s *session) related(m *queue.Model, options Options, limit float64) *session {
 	other := newSession(s.ctx, m, options)
-	other.limit = limit
+	other.limit, other.backlogged = limit, s.backlogged && len(m.Link.Classes) == len(s.Link.Classes)
 	return other
 }
 
@@ -67,7 +71,7 @@ const (
 )
 
 func (s *session) job() *job.Job {
-	j := &job.Job{Model: s.Model, Context: s.ctx, Brief: s.Brief, Limit: min(job.Work, s.limit-s.spent), Tolerance: tolerance}
+	j := &job.Job{Model: s.Model, Context: s.ctx, Brief: s.Brief, Backlogged: s.backlogged, Limit: min(job.Work, s.limit-s.spent), Tolerance: tolerance}
 	j.Meter, _ = s.ctx.Value(meterKey{}).(func(float64))
 	j.Floor = max(leastFloor, j.Tolerance*min(depth, s.strictest()))
 	if s.Brief {

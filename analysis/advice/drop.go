@@ -29,7 +29,9 @@ const (
 type DropOptions struct {
 	Family    Family
 	MaxBuffer int
-	Method    analysis.Method
+	// ClassBuffers, if set, holds each class's in place of MaxBuffer.
+	ClassBuffers []int
+	Method       analysis.Method
 }
 
 // DropAdvice is the drop function with the least loss found that meets every objective.
@@ -38,6 +40,8 @@ type DropAdvice struct {
 	Result *queue.Result
 	Buffer int
 	Drop   queue.Drop
+	// Classes has the function of each, if the link has any. Buffer and Drop are then those of the last.
+	Classes []queue.Class
 	// Conflict lists, if none was found, objectives that cannot be met together.
 	Conflict []int
 	// CutShort means that the search spent its budget first.
@@ -54,6 +58,8 @@ type dropSearch struct {
 	search
 	DropOptions
 	model *queue.Model
+	// class is the one whose function is sought.
+	class int
 	known map[string]*queue.Result
 	// found lists the policies that met every objective, as they were found.
 	found []policy
@@ -67,8 +73,15 @@ func RecommendDrop(ctx context.Context, m *queue.Model, options DropOptions) (Dr
 	if err := m.Validate(); err != nil {
 		return DropAdvice{}, err
 	}
+	if len(m.Link.Classes) > 0 {
+		return recommendByClass(ctx, m, options)
+	}
+	return recommendFor(ctx, m, queue.AllClasses, options)
+}
+
+func recommendFor(ctx context.Context, m *queue.Model, class int, options DropOptions) (DropAdvice, error) {
 	options.MaxBuffer = max(1, options.MaxBuffer, m.InitialQueueLength)
-	s := &dropSearch{search: search{ctx: ctx, method: options.Method}, DropOptions: options, model: m, known: map[string]*queue.Result{}}
+	s := &dropSearch{search: search{ctx: ctx, method: options.Method}, DropOptions: options, model: m, class: class, known: map[string]*queue.Result{}}
 	s.binding = func(o queue.Objective) bool {
 		return o.Metric == queue.LateDelivered || o.Metric == queue.MeanDelay || o.Metric == queue.Backlog
 	}
@@ -80,7 +93,9 @@ func RecommendDrop(ctx context.Context, m *queue.Model, options DropOptions) (Dr
 	slices.SortStableFunc(s.found, s.compareLoss)
 	for _, p := range s.found[:min(len(s.found), 8)] {
 		if r := s.analyze(s.with(p), false); r != nil && r.Meets(m) {
-			s.resolveLoss(p, r)
+			if class == queue.AllClasses {
+				s.resolveLoss(s.with(p), r)
+			}
 			return DropAdvice{Result: r, Buffer: p.buffer, Drop: p.drop}, nil
 		}
 	}
@@ -89,7 +104,7 @@ func RecommendDrop(ctx context.Context, m *queue.Model, options DropOptions) (Dr
 
 // compareLoss orders two policies by loss. Where that was not solved for, the one with more room loses less.
 func (s *dropSearch) compareLoss(a, b policy) int {
-	if first, second := s.try(a), s.try(b); first.Method.Kind == queue.Exact && second.Method.Kind == queue.Exact {
+	if first, second := s.try(a), s.try(b); first.Method.Kind == queue.Exact && second.Method.Kind == queue.Exact && !math.IsNaN(first.Loss+second.Loss) {
 		return cmp.Compare(first.Loss, second.Loss)
 	}
 	room := func(p policy) float64 {
@@ -106,26 +121,35 @@ func (s *dropSearch) compareLoss(a, b policy) int {
 const leastSeenLoss = 1e-4
 
 // resolveLoss finds a loss that is too rare for the simulation behind a result, as if it were an objective.
-func (s *dropSearch) resolveLoss(p policy, r *queue.Result) {
+func (s *search) resolveLoss(model *queue.Model, r *queue.Result) {
 	if r.Method.Kind == queue.Exact || r.Loss >= leastSeenLoss {
 		return
 	}
-	m, limit := s.with(p), leastSeenLoss
+	m, limit := *model, leastSeenLoss
 	for _, o := range m.Objectives {
 		if o.Metric != queue.MeanDelay && o.Limit > 0 {
 			limit = min(limit, o.Limit)
 		}
 	}
 	m.Objectives = []queue.Objective{{Metric: queue.Loss, Flow: queue.AllFlows, Limit: limit}}
-	if rare := s.analyze(m, true); rare != nil && (!rare.Objectives[0].AtMost || rare.Objectives[0].Value < limit) {
+	if rare := s.analyze(&m, true); rare != nil && (!rare.Objectives[0].AtMost || rare.Objectives[0].Value < limit) {
 		r.Loss = rare.Objectives[0].Value
 	}
 }
 
 func (s *dropSearch) with(p policy) *queue.Model {
-	m := *s.model
-	m.Link.Buffer, m.Link.Drop = p.buffer, p.drop
-	return &m
+	return withPolicy(s.model, s.class, p)
+}
+
+func withPolicy(m *queue.Model, class int, p policy) *queue.Model {
+	other := *m
+	if class == queue.AllClasses {
+		other.Link.Buffer, other.Link.Drop = p.buffer, p.drop
+	} else {
+		other.Link.Classes = slices.Clone(m.Link.Classes)
+		other.Link.Classes[class] = queue.Class{Buffer: p.buffer, Drop: p.drop}
+	}
+	return &other
 }
 
 // try returns a policy's brief result, or nil if there is none.

@@ -19,6 +19,8 @@ type Headroom struct {
 	LinkScale float64
 	// TrafficScale is the greatest factor on every traffic rate that does.
 	TrafficScale float64
+	// Servers is the fewest that do, if the link sets any, and zero if 10,000 do not.
+	Servers int
 	// CutShort means that a search spent its budget first.
 	CutShort bool
 }
@@ -26,7 +28,11 @@ type Headroom struct {
 // FindHeadroom searches both factors, starting from the model's own result.
 func FindHeadroom(ctx context.Context, m *queue.Model, method analysis.Method, result *queue.Result) (Headroom, error) {
 	h := Headroom{LinkScale: math.NaN(), TrafficScale: math.NaN()}
-	if _, offered := m.OfferedWork(); offered == 0 || len(m.Objectives) == 0 || slices.ContainsFunc(m.Objectives, func(o queue.Objective) bool {
+	_, offered := m.OfferedWork()
+	if offered == 0 && m.Link.Servers > 0 && result.Meets(m) {
+		h.Servers = 1
+	}
+	if offered == 0 || len(m.Objectives) == 0 || slices.ContainsFunc(m.Objectives, func(o queue.Objective) bool {
 		return (o.Metric == queue.Late || o.Metric == queue.LateDelivered) && o.Delay <= m.Link.Propagation && o.Limit < 1
 	}) {
 		return h, nil
@@ -44,7 +50,11 @@ func FindHeadroom(ctx context.Context, m *queue.Model, method analysis.Method, r
 			}
 		})), 5, math.Floor)
 	})
-	h.CutShort = link.isOver() && math.IsNaN(h.LinkScale) || traffic.isOver() && math.IsNaN(h.TrafficScale)
+	if servers := (&search{ctx: ctx, method: method}); m.Link.Servers > 0 {
+		h.Servers = servers.fewestServers(m, result)
+		link.err, h.CutShort = cmp.Or(link.err, servers.err), servers.isOver() && h.Servers == 0
+	}
+	h.CutShort = h.CutShort || link.isOver() && math.IsNaN(h.LinkScale) || traffic.isOver() && math.IsNaN(h.TrafficScale)
 	return h, cmp.Or(link.err, traffic.err)
 }
 

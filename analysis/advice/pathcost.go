@@ -39,6 +39,11 @@ func newPathCost(s *search, problem *SplitProblem, path Path) *pathCost {
 	m := c.model(1)
 	offered, total := m.OfferedWork()
 	own := offered[len(offered)-1]
+	for f, flow := range path.Flows {
+		if flow.Class > path.Class { // it gets only what is left
+			total -= offered[f]
+		}
+	}
 	c.rate, c.spare = m.Capacity(), max(0, m.Capacity()-(total-own))/own
 	if c.spare == 0 {
 		return c
@@ -60,6 +65,7 @@ func (c *pathCost) model(load float64) *queue.Model {
 	} else { // picking Poisson packets at random gives Poisson packets
 		traffic = traffic.Scaled(load)
 	}
+	traffic.Class = c.path.Class
 	objective := queue.Objective{Metric: queue.Loss, Flow: len(c.path.Flows), Limit: c.limit}
 	if c.problem.Deadline > 0 {
 		objective.Metric, objective.Delay = queue.Late, c.problem.Deadline

@@ -25,6 +25,8 @@ type SplitProblem struct {
 type Path struct {
 	Link  queue.Link
 	Flows []queue.Flow
+	// Class is the one that the split traffic takes, if the link has any.
+	Class int
 }
 
 // Split is the best shares, and what to compare them with. Rates are in work a second.
@@ -79,7 +81,9 @@ type splitter struct {
 func FindSplit(ctx context.Context, problem *SplitProblem) (*Split, error) {
 	s := &splitter{search: search{ctx: ctx}, problem: problem}
 	for _, path := range problem.Paths {
-		if err := (&queue.Model{Link: path.Link, Flows: append(slices.Clone(path.Flows), problem.Traffic)}).Validate(); err != nil {
+		traffic := problem.Traffic
+		traffic.Class = path.Class
+		if err := (&queue.Model{Link: path.Link, Flows: append(slices.Clone(path.Flows), traffic)}).Validate(); err != nil {
 			return nil, err
 		}
 	}

@@ -42,8 +42,13 @@ func (l *Link) DropChance(n int) float64 {
 	return math.Pow(chance, l.Drop.Exponent)
 }
 
-// Lossless reports whether the link never drops a packet.
+// Lossless reports whether the link never drops a packet, of any class.
 func (l *Link) Lossless() bool {
+	for class := range l.Classes {
+		if !l.For(class).Lossless() {
+			return false
+		}
+	}
 	for _, p := range l.Drop.Points {
 		if p.Probability > 0 {
 			return false

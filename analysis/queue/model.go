@@ -1,4 +1,4 @@
-// Package queue describes one FIFO queue, and what can be predicted of it, in plain numbers.
+// Package queue describes one queue, and what can be predicted of it, in plain numbers.
 //
 // Times are in seconds. Sizes are in units of work, and a link's rate in work a second; the unit
 // of work, bits or anything else, is the caller's. Traffic rates are in packets a second.
@@ -36,6 +36,16 @@ type Link struct {
 	Drop   Drop
 	// Propagation is added to every delay.
 	Propagation float64
+
+	// Classes, if set, are served in strict priority from the first, and a packet in service finishes.
+	// Each is FIFO, with its own buffer and drop function in place of the link's, which must be unset.
+	Classes []Class
+	// Servers each serve one packet at Rate, from one queue. Zero means one.
+	Servers int
+	// Burst, if positive, makes the link a token bucket of that depth, filled at a constant Rate. A packet
+	// leaves once it is first in line and there are tokens for it, and Buffer counts those that wait.
+	// One that is larger than the bucket leaves as if it were cut into pieces.
+	Burst float64
 }
 
 // Flow is Count independent sources that send alike. A source plays a Recording if it has one. It is
@@ -54,6 +64,8 @@ type Flow struct {
 	Recording *Recording
 	// Bypass is the chance that a packet takes another path and is never offered to this link.
 	Bypass float64
+	// Class is an index into the link's classes, if it has any.
+	Class int
 }
 
 // OnOff is a source that starts in its stationary law and sends one packet for each 1/PeakRate
@@ -91,8 +103,12 @@ const AllFlows = -1
 type Objective struct {
 	Metric Metric
 	// Flow is an index into the model's flows, or AllFlows.
-	Flow  int
-	Limit float64
+	Flow int
+	// OfClass, with AllFlows, counts only the packets of Class. On a link with classes, the queue length
+	// of an objective on a flow or a class is that of the class.
+	OfClass bool
+	Class   int
+	Limit   float64
 	// Peak holds the metric to the limit at every instant, not on average.
 	Peak bool
 
@@ -162,8 +178,10 @@ func (m *Model) OfferedWork() (flows []float64, total float64) {
 	return flows, total
 }
 
-// Capacity returns the link's mean rate over the model's span.
-func (m *Model) Capacity() float64 { return m.Link.Rate.Mean(m.Span().averaging()) }
+// Capacity returns the link's mean rate over the model's span, with all its servers.
+func (m *Model) Capacity() float64 {
+	return float64(max(1, m.Link.Servers)) * m.Link.Rate.Mean(m.Span().averaging())
+}
 
 // Utilization returns the offered work over the capacity; zero if nothing is offered.
 func (m *Model) Utilization() float64 {

@@ -36,12 +36,14 @@ type Method struct {
 // undefined or was not computed is NaN.
 type Result struct {
 	Method Method
-	// Overloaded means that the queue grows without bound.
+	// Overloaded means that the queue grows without bound. With classes, it is that of one which some objective
+	// counts, or of any if there is no objective.
 	Overloaded bool
 
 	// MeanQueueLength is the time average of the number of packets in the system.
 	MeanQueueLength float64
-	// MeanWait is the time average of the time needed to clear the packets present.
+	// MeanWait is the time average of the time needed to clear the packets present. With classes, servers or
+	// a burst, it is the mean time for which delivered packets wait before their service.
 	MeanWait float64
 	// MeanDelay is the mean delay of delivered packets.
 	MeanDelay float64
@@ -51,6 +53,8 @@ type Result struct {
 	// Objectives and Flows are in the order of the model's.
 	Objectives []Prediction
 	Flows      []FlowResult
+	// Classes are in the order of the link's.
+	Classes []ClassResult
 	// Timeline is nil in the long run.
 	Timeline *Timeline
 
@@ -84,6 +88,14 @@ type Prediction struct {
 type FlowResult struct {
 	MeanDelay, Loss float64
 	P50, P99, P999  float64
+}
+
+// ClassResult is what one class's packets see.
+type ClassResult struct {
+	// Method is behind the figures of its flows.
+	Method          Method
+	Overloaded      bool
+	MeanDelay, Loss float64
 }
 
 // Timeline follows the queue through time, at the instants that [Model.Instants] gives.

@@ -22,6 +22,8 @@ func (m *Model) Validate() error {
 			return fail(PartFlows, "flow %d needs a batch with a mean of at least 1, or a period and a pattern with some packets", i)
 		case f.Recording != nil && (f.Period == 0 || f.Batch.Packets() != 1 || f.Batch.Pattern != nil || !slices.Equal(f.Size, f.Recording.summary)):
 			return fail(PartFlows, "flow %d needs a period, no batch, and the size that its recording gave it", i)
+		case f.Class < 0 || f.Class >= max(1, len(m.Link.Classes)):
+			return fail(PartFlows, "flow %d needs a class that the link has", i)
 		case !f.Size.isValid():
 			return fail(PartFlows, "flow %d needs positive sizes, with positive weights that sum to 1", i)
 		}
@@ -31,14 +33,15 @@ func (m *Model) Validate() error {
 	}
 	for i, o := range m.Objectives {
 		if o.Flow < AllFlows || o.Flow >= len(m.Flows) || o.Metric < Late || o.Metric > Throughput || o.QueueLength < 0 ||
+			o.OfClass && (o.Flow != AllFlows || o.Class < 0 || o.Class >= len(m.Link.Classes)) ||
 			!isFinite(o.Limit) || !isFinite(o.Delay) || !isFinite(o.Rate) || o.Metric == Throughput && !isPositive(o.Within) {
-			return fail(PartObjectives, "objective %d needs a flow of the model, and finite values that are not negative", i)
+			return fail(PartObjectives, "objective %d needs a flow or a class of the model, and finite values that are not negative", i)
 		}
 	}
 	switch {
 	case !isFinite(m.Horizon) || m.TimelinePoints < 0 || m.TimelinePoints > MaxTimelinePoints:
 		return fail(PartHorizon, "give a finite horizon, and at most %d timeline points", MaxTimelinePoints)
-	case m.InitialQueueLength < 0 || m.Link.Buffer > 0 && m.InitialQueueLength > m.Link.Buffer:
+	case m.InitialQueueLength < 0 || slices.ContainsFunc(m.Link.queues(), func(c Class) bool { return c.Buffer > 0 && m.InitialQueueLength > c.Buffer }):
 		return fail(PartInitialQueueLength, "%d packets do not fit the link's buffer", m.InitialQueueLength)
 	}
 	return nil
@@ -51,14 +54,27 @@ func (f Flow) hasValidBatch() bool {
 	return f.Batch.Mean == 0 || f.Batch.Mean >= 1 && isFinite(f.Batch.Mean)
 }
 
+// queues returns the link's own limits, and those of its classes.
+func (l *Link) queues() []Class {
+	return append([]Class{{Buffer: l.Buffer, Drop: l.Drop}}, l.Classes...)
+}
+
 func (m *Model) linkFault() string {
 	l := &m.Link
-	if !l.Rate.isValid() || l.Buffer < 0 || !isFinite(l.Propagation) || !isFinite(l.Drop.Exponent) {
+	switch {
+	case !l.Rate.isValid() || !isFinite(l.Propagation) || !isFinite(l.Burst) || l.Servers < 0 ||
+		slices.ContainsFunc(l.queues(), func(c Class) bool { return c.Buffer < 0 || !isFinite(c.Drop.Exponent) }):
 		return "give finite rates, times and limits that are not negative"
+	case len(l.Classes) > 0 && (l.Buffer > 0 || len(l.Drop.Points) > 0):
+		return "with classes, give each its own buffer and drop function, and the link none"
+	case l.Burst > 0 && (l.Servers > 1 || !l.Rate.IsConstant() || l.Rate.Constant == 0):
+		return "a token bucket needs one server, and a constant rate above zero"
 	}
-	for i, p := range l.Drop.Points {
-		if !isChance(p.Probability) || p.QueueLength < 0 || i > 0 && p.QueueLength <= l.Drop.Points[i-1].QueueLength {
-			return "give drop points in increasing order of length, with probabilities from 0 to 1"
+	for _, c := range l.queues() {
+		for i, p := range c.Drop.Points {
+			if !isChance(p.Probability) || p.QueueLength < 0 || i > 0 && p.QueueLength <= c.Drop.Points[i-1].QueueLength {
+				return "give drop points in increasing order of length, with probabilities from 0 to 1"
+			}
 		}
 	}
 	if !l.Synced {

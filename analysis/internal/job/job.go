@@ -43,6 +43,8 @@ type Job struct {
 	// Brief asks only for what decides the objectives: no quantiles, and no timeline or peak
 	// unless an objective is held at its peak.
 	Brief bool
+	// Backlogged means that the last class always has a packet waiting, so that only its flows' sizes matter.
+	Backlogged bool
 	// Limit is the work allowed, and Spent the work done.
 	Limit, Spent float64
 
@@ -82,6 +84,9 @@ func Hold(floats float64) error {
 	}
 	return ErrBudget
 }
+
+// IsBacklogged reports whether a class always has a packet waiting.
+func (j *Job) IsBacklogged(class int) bool { return j.Backlogged && class == len(j.Link.Classes)-1 }
 
 // termsLeftOut is about the most states that a law has, each of which may lose Cut.
 const termsLeftOut = 1e6

@@ -7,122 +7,24 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
-// A tally sums what one batch of runs measured.
-type tally struct {
-	time, packetTime, waitTime float64
-	flows                      []flowTally
-	// hits holds, by objective, the late packets or the time above the length.
-	hits []float64
-}
-
-type flowTally struct{ offered, dropped, delay float64 }
-
-func newTally(m *queue.Model) *tally {
-	return &tally{flows: make([]flowTally, len(m.Flows)), hits: make([]float64, len(m.Objectives))}
-}
-
-func (t *tally) add(other *tally) {
-	t.time, t.packetTime, t.waitTime = t.time+other.time, t.packetTime+other.packetTime, t.waitTime+other.waitTime
-	for f, o := range other.flows {
-		t.flows[f] = flowTally{t.flows[f].offered + o.offered, t.flows[f].dropped + o.dropped, t.flows[f].delay + o.delay}
-	}
-	for i, hits := range other.hits {
-		t.hits[i] += hits
-	}
-}
-
-// of sums one flow's packets, or all.
-func (t *tally) of(flow int) (sum flowTally) {
-	for f, o := range t.flows {
-		if flow == queue.AllFlows || flow == f {
-			sum = flowTally{sum.offered + o.offered, sum.dropped + o.dropped, sum.delay + o.delay}
-		}
-	}
-	return sum
-}
-
-// ratio returns the two sums whose ratio is an objective's value.
-func (t *tally) ratio(i int, o queue.Objective) (upper, lower float64) {
-	packets := t.of(o.Flow)
-	switch o.Metric {
-	case queue.Late:
-		return t.hits[i] + packets.dropped, packets.offered
-	case queue.LateDelivered:
-		return t.hits[i], packets.offered - packets.dropped
-	case queue.MeanDelay:
-		return packets.delay, packets.offered - packets.dropped
-	case queue.Loss:
-		return packets.dropped, packets.offered
-	}
-	return t.hits[i], t.time
-}
-
-type deadline struct {
-	objective int
-	delay     float64
-}
-
-type threshold struct {
-	objective, length int
-	// covered is the time until which the queue is already counted as above the length.
-	covered float64
-}
-
-// A fifo is the queue itself. Packets leave in order, so each one's departure is known on arrival.
+// A fifo is one server with one queue. Packets leave in order, so each one's departure is known on arrival.
 type fifo struct {
-	model *queue.Model
-	link  link
-	rng   *rand.Rand
-	// Only what happens in [from, to] is tallied.
-	from, to float64
-	tally    *tally
-	delays   []histogram
-
-	deadlines  [][]deadline // by flow
-	thresholds []threshold
-	dropFrom   int
+	station
+	dropFrom int
 
 	// departures is a ring of the packets present, from head up to tail, kept only if counted.
 	departures []float64
 	head, tail int
 	counted    bool
-	overflow   bool
 	// last is the latest departure, and since the time from which the wait is not yet tallied.
 	last, since float64
 }
 
-// maxPresent keeps the rings of two workers within the memory budget.
-const maxPresent = 1 << 22
-
 func newFIFO(m *queue.Model, rng *rand.Rand, stationary, counted bool) *fifo {
-	q := &fifo{
-		model: m, rng: rng, link: link{path: newPath(m.Link.Rate, 1, stationary)},
-		delays: make([]histogram, len(m.Flows)), deadlines: make([][]deadline, len(m.Flows)),
-		departures: make([]float64, 256), dropFrom: math.MaxInt,
-	}
-	if m.Link.Buffer > 0 {
-		q.dropFrom = m.Link.Buffer
-	}
-	if points := m.Link.Drop.Points; len(points) > 0 {
-		q.dropFrom = min(q.dropFrom, points[0].QueueLength)
-	}
-	for i, o := range m.Objectives {
-		if o.Metric == queue.Backlog {
-			q.thresholds = append(q.thresholds, threshold{objective: i, length: o.QueueLength})
-		}
-		for f := range m.Flows {
-			if (o.Metric == queue.Late || o.Metric == queue.LateDelivered) && (o.Flow == queue.AllFlows || o.Flow == f) {
-				q.deadlines[f] = append(q.deadlines[f], deadline{i, onTime(o)})
-			}
-		}
-	}
+	q := &fifo{station: newStation(m, rng, stationary), departures: make([]float64, 256), dropFrom: firstDrop(&m.Link)}
 	q.counted = counted || q.thresholds != nil || q.dropFrom < math.MaxInt
 	return q
 }
-
-// onTime returns the longest delay that is not late. A packet that takes exactly its deadline is
-// on time, whichever way rounding falls.
-func onTime(o queue.Objective) float64 { return o.Delay * (1 + 1e-12) }
 
 func (q *fifo) reset(seed [2]uint64, from, to float64, t *tally) {
 	q.link.reset(seed)
@@ -213,18 +115,4 @@ func (q *fifo) tallyWait(t float64) {
 func (q *fifo) finish() {
 	q.tallyWait(q.to)
 	q.tally.time += q.to - q.from
-}
-
-// overlap returns the length that two intervals share. The built-in min and max are slower, for NaN's sake.
-func overlap(from, to, otherFrom, otherTo float64) float64 {
-	if otherFrom > from {
-		from = otherFrom
-	}
-	if otherTo < to {
-		to = otherTo
-	}
-	if to > from {
-		return to - from
-	}
-	return 0
 }

@@ -63,7 +63,7 @@ func (h *histogram) quantile(fraction float64) float64 {
 		for i, n := range buckets {
 			if count := float64(n); count >= rank && n > 0 {
 				edge := func(part float64) float64 { return math.Ldexp(1+(float64(i)+part)/bucketsPerOctave, octave-64) }
-				if edge(0) <= h.least { // with fixed sizes, the least delay is a common one
+				if edge(0) <= h.least || octave == 0 { // with fixed sizes, the least delay is a common one
 					return h.least
 				}
 				return edge(rank / count)

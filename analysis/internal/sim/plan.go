@@ -34,9 +34,9 @@ type plan struct {
 	independent float64
 	// short means that the runs are too short to forget their empty start.
 	short bool
-	// clumped means that some flow has batches or a recording, and batch is the largest mean batch.
-	clumped bool
-	batch   float64
+	// pooled means that the timeline is of real packets, and not of what a stray one would see. batch is the largest mean batch.
+	pooled bool
+	batch  float64
 
 	// grid holds the times probed, within the span; marks, the timeline's places among them.
 	grid  []float64
@@ -95,7 +95,6 @@ func scalesOf(m *queue.Model, horizon float64) timeScales {
 		}
 	}
 	s.addProcess(m.Link.Rate, 1, 1)
-	s.loopWarmUp = loopWarmUp(m)
 	return s
 }
 
@@ -145,29 +144,47 @@ func coincidence(sources, rarest float64) float64 {
 	return max(1, min(sources, math.Log(seenChance)/math.Log(rarest)))
 }
 
-// memory returns the time in which the queue forgets where it started, by the diffusion approximation.
-func (s timeScales) memory(m *queue.Model) float64 {
-	_, offered := m.OfferedWork()
-	capacity := m.Capacity()
-	var peak, packets float64
-	for _, f := range m.Flows {
-		peak, packets = peak+f.PeakPacketRate()*f.Size.Mean(), packets+f.MeanPacketRate(0)
+// leastLeft is the part of the link that a class is taken to get, if those above it could take it all.
+const leastLeft = 0.05
+
+// memory returns the time in which the queue of every class forgets where it started.
+func (s timeScales) memory(m *queue.Model) (longest float64) {
+	work, _ := m.OfferedWork()
+	var above, peak float64
+	for class := range max(1, len(m.Link.Classes)) {
+		var offered, packets, residual float64
+		for f, flow := range m.Flows {
+			if flow.Class == class {
+				offered, peak, packets = offered+work[f], peak+flow.PeakPacketRate()*flow.Size.Mean(), packets+flow.MeanPacketRate(0)
+				residual = max(residual, flow.Size.SecondMoment()/flow.Size.Mean())
+			}
+		}
+		if capacity := m.Capacity(); packets > 0 {
+			own := s.diffusion(m.Link.For(class), max(capacity-above, leastLeft*capacity), offered, offered/packets, capacity-peak)
+			longest, above = max(longest, own+float64(max(0, m.Link.Servers-1))*residual/capacity), above+offered
+		}
 	}
-	size, drift := offered/packets, math.Abs(capacity-offered)+1e-9*capacity
+	return longest
+}
+
+// diffusion returns the memory of one queue by the diffusion approximation. margin is what the peak rates leave of the link.
+func (s timeScales) diffusion(l *queue.Link, capacity, offered, size, margin float64) float64 {
+	drift := math.Abs(capacity-offered) + 1e-9*capacity
 	memory := (s.noise + s.swing) / (drift * drift)
-	if m.Link.Rate.IsConstant() && peak < capacity {
-		memory = min(memory, s.noise/math.Pow(capacity-peak, 2))
+	if l.Rate.IsConstant() && margin > 0 {
+		memory = min(memory, s.noise/margin/margin)
 	}
-	if !m.Link.Lossless() {
-		levels := float64(m.Link.Buffer)
-		if points := m.Link.Drop.Points; levels == 0 {
+	if !l.Lossless() {
+		levels := float64(l.Buffer)
+		if points := l.Drop.Points; levels == 0 {
 			levels = float64(points[len(points)-1].QueueLength + 1)
 		}
+		depth := levels*size + l.Burst
 		if offered >= capacity {
-			memory += levels * size / drift
+			memory += depth / drift
 		}
-		if m.Link.DropChance(int(levels)) == 1 {
-			memory = min(memory, levels*size*(levels*size/s.noise+1/capacity))
+		if l.DropChance(int(levels)) == 1 {
+			memory = min(memory, depth*(depth/s.noise+1/capacity))
 		}
 	}
 	return memory + s.batch*size/capacity
@@ -183,14 +200,16 @@ func newPlan(j *job.Job, span queue.Span, events float64) (*plan, error) {
 	if stationary {
 		horizon = 0
 	}
-	s := scalesOf(j.Model, horizon)
-	p.clumped, p.batch = slices.ContainsFunc(j.Flows, isClumped), s.batch
+	s, queued := scalesOf(j.Model, horizon), *j.Model
+	queued.Flows = slices.DeleteFunc(slices.Clone(j.Flows), func(f queue.Flow) bool { return j.IsBacklogged(f.Class) })
+	s.loopWarmUp = loopWarmUp(&queued)
+	p.pooled, p.batch = slices.ContainsFunc(j.Flows, isClumped) || !j.Link.IsFIFO(), s.batch
 	if !j.Brief || slices.ContainsFunc(j.Objectives, func(o queue.Objective) bool { return o.Peak }) {
 		p.layGrid(j.Model)
 	}
 	probing := float64(len(p.grid)) * float64(2+len(j.Objectives)+len(j.Flows)) / 4
 	each := s.setUp + probing
-	memory := s.memory(j.Model)
+	memory := s.memory(&queued)
 	if stationary {
 		if p.divide(s, memory, events); isOneRecording(j.Model) {
 			p.length, p.warmUp, p.short = j.Flows[0].Period, min(s.loopWarmUp, j.Flows[0].Period), false
@@ -230,7 +249,7 @@ func newPlan(j *job.Job, span queue.Span, events float64) (*plan, error) {
 func isOneRecording(m *queue.Model) bool {
 	f := m.Flows
 	return len(f) == 1 && f[0].Count == 1 && f[0].Recording != nil && f[0].Bypass == 0 && float64(f[0].Recording.Len()) <= mostEvents/batches/4 &&
-		!isRandom(&m.Link) && m.Link.Rate.IsConstant() && m.Utilization() < 1
+		!isRandom(&m.Link) && m.Link.Servers <= 1 && m.Link.Rate.IsConstant() && m.Utilization() < 1
 }
 
 // slowestStep bounds the memory of a queue that some step overloads, and is zero if none does.
@@ -239,7 +258,7 @@ func slowestStep(m *queue.Model) float64 {
 	for _, f := range m.Flows {
 		peak += f.PeakPacketRate() * f.Size.Mean()
 	}
-	if m.Link.Rate.IsConstant() && peak < 0.5*m.Link.Rate.Constant && m.InitialQueueLength == 0 {
+	if m.Link.Rate.IsConstant() && peak < 0.5*m.Capacity() && m.InitialQueueLength == 0 {
 		return 0
 	}
 	for _, s := range m.Schedules() {

@@ -64,8 +64,8 @@ func Solve(j *job.Job, options Options) (*queue.Result, error) {
 		r.Method.Note = "under Pareto periods, rare very long bursts can make the true figures higher than the intervals say"
 	}
 	if p.grid != nil {
-		if addTimeline(r, j.Model, p, workers); p.clumped {
-			r.Method = r.Method.With(queue.Method{Note: "with batches or recordings, the timeline and the peak are of the packets just before each instant"})
+		if addTimeline(r, j.Model, p, workers); p.pooled {
+			r.Method = r.Method.With(queue.Method{Note: "the timeline and the peak are of the packets just before each instant"})
 		}
 	}
 	return r, nil
@@ -73,13 +73,15 @@ func Solve(j *job.Job, options Options) (*queue.Result, error) {
 
 // isCertain reports whether an objective's value is zero whatever happens.
 func isCertain(m *queue.Model, o queue.Objective) bool {
-	switch {
-	case o.Metric == queue.Backlog:
-		return m.Link.Buffer > 0 && o.QueueLength >= m.Link.Buffer
-	case o.Metric == queue.Loss && m.Link.Lossless():
-		return true
+	if link := m.Link.For(m.ClassOf(o)); o.Metric == queue.Backlog {
+		return link.Buffer > 0 && o.QueueLength >= link.Buffer
 	}
-	return o.Flow != queue.AllFlows && m.Flows[o.Flow].PeakPacketRate() == 0
+	for f, flow := range m.Flows {
+		if m.Counts(o, f) && flow.PeakPacketRate() > 0 && (o.Metric != queue.Loss || !m.Link.For(flow.Class).Lossless()) {
+			return false
+		}
+	}
+	return true
 }
 
 // summarize gives the figures of some batches, with Student's intervals for the objectives.
@@ -88,8 +90,8 @@ func summarize(m *queue.Model, method queue.Method, tallies []*tally, delays []h
 	for _, t := range tallies {
 		total.add(t)
 	}
-	all := total.of(queue.AllFlows)
-	r.MeanQueueLength, r.MeanWait = total.packetTime/total.time, total.waitTime/total.time
+	all := total.of(everything)
+	r.MeanQueueLength, r.MeanWait = total.packetTime/total.time, total.meanWait()
 	r.MeanDelay, r.Loss = all.delay/(all.offered-all.dropped), all.dropped/all.offered
 	for f, t := range total.flows {
 		h := &delays[f]
@@ -103,9 +105,9 @@ func summarize(m *queue.Model, method queue.Method, tallies []*tally, delays []h
 		p := &r.Objectives[i]
 		switch {
 		case o.Metric == queue.Throughput:
-		case lower == 0 && total.of(o.Flow).offered > 0 && o.Metric == queue.MeanDelay:
+		case lower == 0 && total.of(o).offered > 0 && o.Metric == queue.MeanDelay:
 			p.Value = math.Inf(1)
-		case lower == 0 && total.of(o.Flow).offered > 0:
+		case lower == 0 && total.of(o).offered > 0:
 			p.Value = 1
 		case lower == 0:
 			p.Value = 0
@@ -196,7 +198,7 @@ func addTimeline(r *queue.Result, m *queue.Model, p *plan, workers []*worker) {
 		values := make([]float64, len(probes))
 		for i, probe := range probes {
 			upper, lower := probe.upper[k], probe.lower[k]
-			for from := i - 1; p.clumped && o.Metric != queue.Backlog && from >= 0 && times[i]-times[from] < leastWindow*times[len(times)-1]; from-- {
+			for from := i - 1; p.pooled && o.Metric != queue.Backlog && from >= 0 && times[i]-times[from] < leastWindow*times[len(times)-1]; from-- {
 				upper, lower = upper+probes[from].upper[k], lower+probes[from].lower[k]
 			}
 			if lower > 0 {
@@ -228,11 +230,11 @@ func Throughput(j *job.Job, o queue.Objective, options Options) (queue.Predictio
 	if err != nil {
 		return prediction, err
 	}
-	workers, _, err := work(&window, p, seedOf(j.Model)+options.Seed, &o.Flow)
+	workers, _, err := work(&window, p, seedOf(j.Model)+options.Seed, &o)
 	if j.Spent = window.Spent; err != nil {
 		return prediction, err
 	}
-	drained := slices.Concat(workers[0].drained, workers[1].drained)
+	drained := slices.Concat(workers[0].drain.runs, workers[1].drain.runs)
 	slices.Sort(drained)
 	runs := float64(len(drained))
 	short, _ := slices.BinarySearch(drained, o.Rate*o.Within)

@@ -197,39 +197,3 @@ func (s *source) remainder(mean, index float64) float64 {
 	}
 	return shortest * math.Exp(min(s.rng.ExpFloat64()/(index-1), 300))
 }
-
-type entry struct {
-	at    float64
-	index int
-}
-
-// An agenda is a binary heap with the earliest entry first. container/heap would cost an
-// interface call for each comparison, in the innermost loop.
-type agenda []entry
-
-func (a agenda) order() {
-	for i := len(a)/2 - 1; i >= 0; i-- {
-		a.sink(i)
-	}
-}
-
-// postpone gives the first entry a later time.
-func (a agenda) postpone(at float64) {
-	if a[0].at = at; len(a) > 1 {
-		a.sink(0)
-	}
-}
-
-func (a agenda) sink(i int) {
-	moving := a[i]
-	for child := 2*i + 1; child < len(a); child = 2*i + 1 {
-		if child+1 < len(a) && a[child+1].at < a[child].at {
-			child++
-		}
-		if a[child].at >= moving.at {
-			break
-		}
-		a[i], i = a[child], child
-	}
-	a[i] = moving
-}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/fnv"
+	"math"
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
@@ -37,9 +38,12 @@ type worker struct {
 	plan *plan
 	seed *rand.PCG
 	rng  *rand.Rand
-	*fifo
-	sources []*source
-	due     agenda
+	*station
+	// One of these is the engine.
+	fifo      *fifo
+	scheduler *scheduler
+	sources   []*source
+	due       agenda
 	// clock redraws the lengths of the steps that end a run, from the seed of the source numbered clockOf.
 	clock   *path
 	clockOf int
@@ -53,19 +57,20 @@ type worker struct {
 	trials []float64
 	// tallied holds the objectives' sums at the last probe.
 	tallied probe
+	// windows holds, for a scheduler, the packets that came before each probe.
+	windows []*tally
 
-	// drained lists, for each run, the work that one flow got through.
-	drainOf *int
-	drained []float64
+	drain   *drain
 	packets float64
 }
 
-func newWorker(j *job.Job, p *plan) *worker {
+func newWorker(j *job.Job, p *plan, drainOf *queue.Objective) *worker {
 	w := &worker{job: j, plan: p, seed: rand.NewPCG(0, 0), seeds: make([][2]uint64, len(j.Flows)+1), trials: make([]float64, len(j.Flows))}
 	w.rng = rand.New(w.seed)
 	stationary := p.warmUp > 0
-	w.fifo = newFIFO(j.Model, w.rng, stationary, p.grid != nil)
-	w.link.most = int(2*p.events) + 1e6
+	if drainOf != nil {
+		w.drain = &drain{objective: *drainOf}
+	}
 	w.clockOf = len(j.Flows)
 	for f := range j.Flows {
 		w.sources = append(w.sources, newSource(&j.Flows[f], w.seed, stationary))
@@ -74,6 +79,13 @@ func newWorker(j *job.Job, p *plan) *worker {
 			w.clockOf = f
 		}
 	}
+	if j.Link.IsFIFO() {
+		w.fifo = newFIFO(j.Model, w.rng, stationary, p.grid != nil)
+		w.station = &w.fifo.station
+	} else {
+		w.useScheduler(stationary)
+	}
+	w.link.most = int(2*p.events) + 1e6
 	if p.span.Clock != nil {
 		w.clock = newPath(queue.Process{Schedule: p.span.Clock}, 1, false)
 	}
@@ -86,22 +98,29 @@ func newWorker(j *job.Job, p *plan) *worker {
 
 // work does all the batches on two workers, whatever the number of cores, so that every machine
 // gives the same answer.
-func work(j *job.Job, p *plan, seed uint64, drainOf *int) ([]*worker, []*tally, error) {
+func work(j *job.Job, p *plan, seed uint64, drainOf *queue.Objective) ([]*worker, []*tally, error) {
 	if err := j.Book(p.events * eventCost); err != nil {
 		return nil, nil, err
 	}
-	workers, tallies := []*worker{newWorker(j, p), newWorker(j, p)}, make([]*tally, batches)
+	workers, tallies := []*worker{newWorker(j, p, drainOf), newWorker(j, p, drainOf)}, make([]*tally, batches)
 	failures := make([]error, len(workers))
 	share := func(i int) {
 		w := workers[i]
-		w.drainOf = drainOf
 		for batch := i; batch < batches && failures[i] == nil; batch += len(workers) {
 			tallies[batch] = newTally(j.Model)
 			w.seed.Seed(seed, uint64(batch))
 			for run := 0; run < p.runs && failures[i] == nil; run++ {
-				failures[i] = w.run(tallies[batch])
+				if w.start(tallies[batch]); w.fifo != nil {
+					failures[i] = w.run()
+				} else {
+					failures[i] = w.runEvents()
+				}
+				if w.drain != nil {
+					w.drain.endRun()
+				}
 			}
 		}
+		w.observeWindows()
 	}
 	parallel.Both(func() { share(0) }, func() { share(1) })
 	return workers, tallies, errors.Join(failures...)
@@ -136,62 +155,78 @@ func (w *worker) start(t *tally) {
 			}
 		}
 	}
-	w.reset(*linkSeed, p.warmUp, stop, t)
+	if w.fifo != nil {
+		w.fifo.reset(*linkSeed, p.warmUp, stop, t)
+	} else if w.scheduler.reset(*linkSeed, p.warmUp, stop, t); len(m.Link.Classes) > 1 {
+		stop *= 1 + overtime
+		for _, o := range m.Objectives {
+			stop += o.Delay
+		}
+	}
 	for k, o := range m.Objectives {
 		w.tallied.upper[k], w.tallied.lower[k] = t.ratio(k, o)
 	}
 	w.due = w.due[:0]
 	for f, s := range w.sources {
-		s.reset(w.seeds[f], stop, w.times)
-		w.due = append(w.due, entry{s.next(), f})
+		if s.reset(w.seeds[f], stop, w.times); w.job.IsBacklogged(m.Flows[f].Class) {
+			w.due = append(w.due, entry{math.Inf(1), f})
+		} else {
+			w.due = append(w.due, entry{s.next(), f})
+		}
 	}
 	w.due.order()
-	if p.warmUp == 0 && w.drainOf == nil {
-		for range m.InitialQueueLength {
-			w.enqueue(0, w.sources[pick(w.shares, w.rng.Float64()*floats.Sum(w.shares))].size())
+	for n := 0; p.warmUp == 0 && n < m.InitialQueueLength; n++ {
+		if f := pick(w.shares, w.rng.Float64()*floats.Sum(w.shares)); w.fifo != nil {
+			w.fifo.enqueue(0, w.sources[f].size())
+		} else {
+			w.scheduler.enqueue(packet{size: w.sources[f].size(), flow: int32(f)})
 		}
 	}
 }
 
-func (w *worker) run(t *tally) error {
-	w.start(t)
-	var drained float64
+// checkEvery packets, a run sees whether it must stop.
+const checkEvery = 1 << 16
+
+// check counts some more packets.
+func (w *worker) check(packets int) error {
+	if w.packets += float64(packets); w.isSpent() || w.packets > 4*w.plan.events+1e6 {
+		return job.ErrBudget
+	}
+	return w.job.Context.Err()
+}
+
+// run is one run through the fifo.
+func (w *worker) run() error {
+	q := w.fifo
 	for probed, n := 0, 0; ; n++ {
 		next := w.due[0]
 		for ; probed < len(w.times) && w.times[probed] <= next.at; probed++ {
 			w.observe(probed)
 		}
-		if done := !(next.at <= w.to); done || n == 1<<16 {
-			if w.packets, n = w.packets+float64(n), 0; w.overflow || w.link.drawn > w.link.most || w.packets > 4*w.plan.events+1e6 {
-				return job.ErrBudget
-			}
-			if err := w.job.Context.Err(); err != nil {
+		if !(next.at <= q.to) {
+			q.finish()
+			return w.check(n)
+		}
+		if n == checkEvery {
+			if err := w.check(n); err != nil {
 				return err
 			}
-			if done {
-				break
-			}
+			n = 0
 		}
 		s := w.sources[next.index]
 		size := s.nextSize()
-		start, service := w.offer(next.index, next.at, size)
-		if w.drainOf != nil && service > 0 && start < w.to && (*w.drainOf == queue.AllFlows || *w.drainOf == next.index) {
-			drained += size * min(1, (w.to-start)/service)
+		if start, service := q.offer(next.index, next.at, size); w.drain != nil && service > 0 {
+			w.drain.add(q.model, next.index, size, start, service)
 		}
 		w.due.postpone(s.next())
 	}
-	w.finish()
-	if w.drainOf != nil {
-		w.drained = append(w.drained, drained)
-	}
-	return nil
 }
 
 // observe looks at the queue, and at what would become of a packet of each flow. Packets in clumps fare
 // worse than such a stray one, so there it takes the real ones since the last probe.
 func (w *worker) observe(i int) {
 	t, p, m := w.times[i], &w.probes[i%len(w.probes)], w.job.Model
-	present, start := w.present(t), max(t, w.last)
+	present, start := w.fifo.present(t), max(t, w.fifo.last)
 	p.count, p.packets, p.wait = p.count+1, p.packets+float64(present), p.wait+start-t
 	drop := m.Link.DropChance(present)
 	for f, s := range w.sources {
@@ -204,7 +239,7 @@ func (w *worker) observe(i int) {
 			}
 			continue
 		}
-		if w.plan.clumped {
+		if w.plan.pooled {
 			upper, lower := w.tally.ratio(k, o)
 			p.upper[k], p.lower[k] = p.upper[k]+upper-w.tallied.upper[k], p.lower[k]+lower-w.tallied.lower[k]
 			w.tallied.upper[k], w.tallied.lower[k] = upper, lower

@@ -50,6 +50,14 @@ func MM1(load float64, objectives ...queue.Objective) *queue.Model {
 	return &queue.Model{Link: queue.Link{Rate: Constant(1)}, Flows: []queue.Flow{Poisson(load, queue.Exponential(1))}, Objectives: objectives}
 }
 
+// Classes returns a link of rate 1 on which each flow has a class of its own, from the highest.
+func Classes(flows ...queue.Flow) *queue.Model {
+	for class := range flows {
+		flows[class].Class = class
+	}
+	return &queue.Model{Link: queue.Link{Rate: Constant(1), Classes: make([]queue.Class, len(flows))}, Flows: flows}
+}
+
 // Job returns a job with the usual budget and accuracy.
 func Job(t testing.TB, m *queue.Model) *job.Job {
 	return &job.Job{Model: m, Context: t.Context(), Limit: job.Work, Floor: 1e-18, Tolerance: 1e-6}

@@ -7,12 +7,18 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/cumulant"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/loop"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/sizes"
+	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
 // arrivals bounds the cumulant of the packets in a time before a measured one, each of which weighs
-// exp(θ·size) or, if θ is zero, exp(η).
-func (p *problem) arrivals(theta, eta, t float64) (sum float64) {
+// exp(θ·size) or, if θ is zero, exp(η). The higher classes' work counts for some time after it too.
+func (p *problem) arrivals(theta, eta, t, after float64) (sum float64) {
 	for f := range p.flows {
+		if f == p.peers {
+			if t += after; theta == 0 {
+				break
+			}
+		}
 		g := &p.flows[f]
 		logZ, count := g.OfArrival(sizes.LogMoment(g.Size, theta)+eta), float64(g.Count)
 		switch {
@@ -50,10 +56,10 @@ func (p *problem) ceiling(flow int, packets bool) loop.Ceiling {
 	return *known
 }
 
-// own bounds what the measured packet adds to an exponent: its bias, and perhaps its size and those ahead of
+// itself bounds what the measured packet adds to an exponent: its bias, and perhaps its size and those ahead of
 // it in its batch. In a window that ends before it, its own clock may bring one arrival more than a uniform
 // phase would. A loop's ceiling has it already.
-func (p *problem) own(theta float64, sized bool) (most float64) {
+func (p *problem) itself(theta float64, sized bool) (most float64) {
 	for i, f := range p.measured {
 		g, part := &p.flows[f], p.bias[i]
 		if g.Loop == nil && (sized || g.Spacing > 0) {
@@ -70,4 +76,18 @@ func (p *problem) ownBatch(eta float64) (most float64) {
 		most = max(most, p.flows[f].OfArrival(eta)-eta)
 	}
 	return most
+}
+
+// blocked bounds the cumulant of what is left of a lower class's packet, when a busy period starts within some
+// time. A size without an upper limit is summed over the packets that may be in service during that time.
+func (p *problem) blocked(theta, time float64) (most float64) {
+	if largest := sizes.Largest(p.blocker); !math.IsInf(largest, 1) {
+		return theta * largest
+	}
+	shortest := math.Inf(1)
+	for _, c := range p.blocker {
+		c.Weight = 1
+		most, shortest = max(most, sizes.LogMoment(queue.Size{c}, theta)), min(shortest, c.Mean)
+	}
+	return most + math.Log(2+time*slices.Max(p.link.Rates)/shortest)
 }

@@ -32,7 +32,7 @@ func (p *problem) wait(delay float64, sized bool, goal float64) float64 {
 	bounded := func(c cell) cell {
 		c.at, c.bound = roots.Minimum(func(x float64) float64 {
 			theta := p.thetas.Theta(x)
-			return p.own(theta, sized) + p.exponent(c, theta, delay)
+			return p.itself(theta, sized) + p.exponent(c, theta, delay)
 		}, c.at, p.thetas.Low, p.thetas.High, thetaWidth)
 		c.bound = math.Exp(c.bound)
 		return c
@@ -59,11 +59,14 @@ func (p *problem) wait(delay float64, sized bool, goal float64) float64 {
 
 func (p *problem) exponent(c cell, theta, delay float64) float64 {
 	if !math.IsInf(c.to, 1) {
-		return p.arrivals(theta, 0, c.to) + p.service(theta, c.from+delay)
+		return p.arrivals(theta, 0, c.to, delay) + p.blocked(theta, c.to-c.from) + p.service(theta, c.from+delay+p.headStart)
 	}
 	// The cumulants lie below straight lines, so cells of the width that costs a factor e sum as a geometric series.
-	var burst, arrival float64
+	var burst, arrival, own float64
 	for f := range p.flows {
+		if f == p.peers {
+			own = arrival
+		}
 		g := &p.flows[f]
 		if g.Loop != nil {
 			mean, gain := p.ceiling(f, false)[0], float64(g.Count)*g.LoopGain(theta)
@@ -75,15 +78,18 @@ func (p *problem) exponent(c cell, theta, delay float64) float64 {
 			gain = math.Log1p(gain)
 			rounding = gain * gain / 8
 		}
-		own, slope := p.envelope(g, gain)
-		burst, arrival = burst+float64(g.Count)*(own+rounding), arrival+float64(g.Count)*slope
+		depth, slope := p.envelope(g, gain)
+		burst, arrival = burst+float64(g.Count)*(depth+rounding), arrival+float64(g.Count)*slope
+	}
+	if burst += p.blocked(theta, 1/arrival); p.peers < len(p.flows) {
+		burst += (arrival - own) * delay
 	}
 	series := func(lag, service float64) float64 {
 		drift := arrival + service
 		if !(drift < 0) {
 			return math.Inf(1)
 		}
-		return 1 + burst + lag + drift*c.from + service*delay - math.Log(-math.Expm1(drift/arrival))
+		return 1 + burst + lag + drift*c.from + service*(delay+p.headStart) - math.Log(-math.Expm1(drift/arrival))
 	}
 	least := series(p.envelope(&p.link, -theta))
 	for _, f := range p.floors {

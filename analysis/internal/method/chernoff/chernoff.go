@@ -8,7 +8,7 @@
 // queue length, and delay of deterministic and stochastic queueing networks"; Botvich and Duffield 1995,
 // "Large deviations, the shape of the loss curve, and economies of scale in large multiplexers"). Drops
 // never make a queue longer, and nor does less traffic or a faster link, so it is taken without
-// drops and with every schedule at its worst.
+// drops and with every schedule at its worst. Higher classes add their work until the deadline, and lower ones one packet.
 package chernoff
 
 import (
@@ -19,6 +19,8 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/cumulant"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/drops"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/loop"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/rank"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/sizes"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/roots"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
@@ -27,7 +29,14 @@ type problem struct {
 	*job.Job
 	cumulant.Calculator
 	objective queue.Objective
-	flows     []cumulant.Group
+	// own drops as the objective's class does.
+	own *queue.Link
+	// flows starts with the so many of the objective's class. The rest are of higher ones.
+	flows []cumulant.Group
+	peers int
+	// blocker is the size of a lower class's packet, and head start the time in which a bucket fills.
+	blocker   queue.Size
+	headStart float64
 	link      cumulant.Group
 	thetas    cumulant.Range
 	// measured lists the flows whose packets the objective counts, and bias the logarithm of the most
@@ -45,9 +54,17 @@ func Solve(j *job.Job) (*queue.Result, error) {
 	if err := loop.Afford(j); err != nil {
 		return nil, err
 	}
-	p := &problem{Job: j, objective: j.Objectives[0], flows: cumulant.Flows(j.Model), link: cumulant.Link(j.Model), floors: floorsOf(j.Link.Rate)}
-	p.thetas, p.ceilings = cumulant.NewRange(p.flows), make([][2]loop.Ceiling, len(p.flows))
-	for f := range p.flows {
+	view := rank.Of(j, j.ClassOf(j.Objectives[0]))
+	p := &problem{Job: j, objective: view.Own.Objectives[0], own: &view.Own.Link, link: cumulant.Link(j.Model), floors: floorsOf(j.Link.Rate)}
+	p.flows, p.peers = append(cumulant.Flows(&view.Own), cumulant.Flows(&view.Above)...), len(view.Own.Flows)
+	// The lower classes may have emptied a bucket, but none of their packets is ever in service there.
+	if j.Link.Burst == 0 {
+		p.blocker = view.Blocker
+	} else if view.Blocker == nil {
+		p.headStart = j.Link.Burst / j.Link.Rate.Constant
+	}
+	p.thetas, p.ceilings = cumulant.NewRange(append(slices.Clone(p.flows), cumulant.Group{Size: p.blocker})), make([][2]loop.Ceiling, len(p.flows))
+	for f := range p.peers {
 		if g := &p.flows[f]; g.MeanRate() > 0 && (p.objective.Flow == queue.AllFlows || p.objective.Flow == f) {
 			p.measured, p.bias = append(p.measured, f), append(p.bias, math.Log(slices.Max(g.Rates)*float64(g.Count)/g.MeanRate()))
 		}
@@ -70,7 +87,7 @@ func Solve(j *job.Job) (*queue.Result, error) {
 func (p *problem) bound() float64 {
 	o, delay := p.objective, p.objective.Delay-p.Link.Propagation
 	switch {
-	case o.Metric == queue.Backlog && o.QueueLength >= drops.Full(&p.Link):
+	case o.Metric == queue.Backlog && o.QueueLength >= drops.Full(p.own):
 		return 0
 	case o.Metric == queue.Backlog:
 		p.measured, p.bias = nil, nil
@@ -102,27 +119,23 @@ func (p *problem) bound() float64 {
 func (p *problem) drainsWithin(delay float64) bool {
 	var largest float64
 	for _, g := range p.flows {
-		for _, c := range g.Size {
-			if largest = max(largest, c.Mean); c.Stages > 0 {
-				return false
-			}
-		}
+		largest = max(largest, sizes.Largest(g.Size))
 	}
-	return float64(drops.Full(&p.Link))*largest <= slices.Min(p.link.Rates)*delay*(1+1e-12)
+	return p.peers == len(p.flows) && float64(drops.Full(p.own))*largest+sizes.Largest(p.blocker) <= slices.Min(p.link.Rates)*delay*(1+1e-12)
 }
 
 func (p *problem) loss() float64 {
-	if p.Link.Lossless() {
+	if p.own.Lossless() {
 		return 0
 	}
-	return p.crowd(drops.First(&p.Link))
+	return p.crowd(drops.First(p.own))
 }
 
 // crowd bounds the chance of finding at least n packets. Either that many came within some time, or
 // one that came before is still there. The time is the longest that keeps the first part to a target.
 func (p *problem) crowd(n int) float64 {
 	var rate float64
-	for i := range p.flows {
+	for i := range p.peers {
 		rate += p.flows[i].PacketRate()
 	}
 	// The first target is for an objective that is so far off that it is worth saying so.
@@ -131,7 +144,7 @@ func (p *problem) crowd(n int) float64 {
 		tooMany := func(logTime float64) (excess float64) {
 			at, excess = roots.Minimum(func(x float64) float64 {
 				eta := math.Exp(x)
-				return p.arrivals(0, eta, math.Exp(logTime)) + p.ownBatch(eta) - eta*float64(n)
+				return p.arrivals(0, eta, math.Exp(logTime), 0) + p.ownBatch(eta) - eta*float64(n)
 			}, at, leastLogZ, mostLogZ, thetaWidth)
 			return excess + slices.Max(append([]float64{0}, p.bias...)) - math.Log(target)
 		}

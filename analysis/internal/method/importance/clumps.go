@@ -79,8 +79,8 @@ const blur, fewLoops = 0.03, 4
 // of a level, given as its part of the exponent.
 func (p *problem) clumpTerms(t *tilt, level float64) float64 {
 	var silent, most float64
-	for i := range p.flows {
-		if g := &p.flows[i]; g.Loop != nil {
+	for g := range p.withHigher {
+		if g.Loop != nil {
 			few := float64(min(g.Count, fewLoops)) * g.unit()
 			silent, most = max(silent, few*g.Loop.Rate), max(most, few*g.Loop.Range)
 		}
@@ -88,7 +88,7 @@ func (p *problem) clumpTerms(t *tilt, level float64) float64 {
 	if silent == 0 {
 		return p.senderMoment(t)
 	}
-	drained := min((math.Abs(p.capacity-p.packetRate*p.meanSize)+silent)*t.far, most/(windowRatio-1))
+	drained := min((math.Abs(p.capacity-p.load)+silent)*t.far, most/(windowRatio-1))
 	return p.senderMoment(t) + math.Pow(blur*(level+t.theta*drained), 2)/2
 }
 
@@ -101,7 +101,7 @@ func (f *fitter) whileBusy(times []float64, logFloor float64) (_ []float64, cut 
 	quiet := 0
 	f.level = f.threshold(f.events[len(f.events)-1])
 	for k := 1; k < len(times); k++ {
-		t := f.newTilt(times[k], f.rates)
+		t := f.newTilt(times[k], f.allRates())
 		bound := f.leastOverTheta(func(theta float64) float64 {
 			f.weigh(t, theta, 0)
 			return f.logMoment(t) + f.clumpTerms(t, 0)

@@ -23,6 +23,8 @@ type component struct {
 	// With clumps: each loop's window, and how much more often than by nature each group sends at time 0.
 	windows []*loop.Window
 	favours []float64
+	// higher is the same tilt of the higher classes.
+	higher *component
 }
 
 // A guide holds what is needed to draw paths by a tilt. If h is each state's expected weight from some

@@ -46,16 +46,20 @@ func newDirect(p *problem, m *mixture, seed uint64) *direct {
 }
 
 func (d *direct) sample() (all tally, err error) {
+	packetRate := d.packetRate
+	if d.problem.higher != nil {
+		packetRate += d.problem.higher.packetRate
+	}
 	limit, natural := d.objective.Limit, len(d.components)-1
 	var bounds float64
 	for _, c := range d.components[:natural] {
 		bounds += math.Exp(c.logBound)
 	}
-	d.prune(nil, max(job.Negligible*limit/2, firstPruned*min(1, bounds)), mostHistory/d.packetRate)
+	d.prune(nil, max(job.Negligible*limit/2, firstPruned*min(1, bounds)), mostHistory/packetRate)
 	if d.pruned > max(limit, prunedPart*min(1, bounds)) {
 		return all, job.ErrBudget
 	}
-	workOfDraw := historyCost + packetCost*d.packetRate*d.times[len(d.times)-1]
+	workOfDraw := historyCost + packetCost*packetRate*d.times[len(d.times)-1]
 	for draws, counted := firstDraws, false; ; draws, counted = max(fewestDraws, int(roundGrowth*all.draws)), true {
 		affordable := max(briefWork/2, min(all.work, refinement-all.work))
 		round, err := d.round(min(draws, max(fewestInRound, int(affordable/workOfDraw))))
@@ -107,6 +111,9 @@ func (d *direct) prune(parts []float64, allowance, longest float64) []float64 {
 	}
 	// One more cell holds what lies between the last window kept and the next.
 	d.components, d.times, d.shares = d.components[:kept], d.times[:min(len(d.times), cell+2)], bounds
+	if m := d.mixture.higher; m != nil {
+		m.times = d.higherTimes(d.times)
+	}
 	bounds[kept-1] = math.SmallestNonzeroFloat64
 	total := floats.Sum(bounds)
 	for k, bound := range bounds {
@@ -125,9 +132,9 @@ type lot struct {
 // cores, so that every machine gives the same answer.
 func (d *direct) round(draws int) (tally, error) {
 	sources := 1
-	for i := range d.flows {
-		if d.flows[i].Loop != nil {
-			sources += d.flows[i].Count
+	for g := range d.withHigher {
+		if g.Loop != nil {
+			sources += g.Count
 		}
 	}
 	var lots [2][]lot
@@ -165,7 +172,9 @@ func (d *direct) round(draws int) (tally, error) {
 }
 
 func (d *direct) draw(h *history, t *tally, l lot) error {
-	h.seed.Seed(l.seed, 0)
+	if h.seed.Seed(l.seed, 0); h.above != nil {
+		h.above.seed.Seed(l.seed, 1)
+	}
 	t.work += h.prepare(d.components[l.component], l.draws)
 	for range l.draws {
 		var outcome float64
@@ -179,9 +188,9 @@ func (d *direct) draw(h *history, t *tally, l lot) error {
 			t.scores, t.work = t.scores+value, t.work+float64(componentCost*len(d.components))
 			t.count(value, 1)
 		}
-		work := historyCost + float64(packetCost*max(len(h.packets), len(h.listed))+loop.SeekCost*h.seeks+(len(h.past)+len(d.times))*(jumpCost+stateCost*len(d.rates)))
+		work := h.work()
 		t.draws, t.drawWork, t.work = t.draws+1, t.drawWork+work, t.work+work
-		if len(h.packets) > mostPackets {
+		if len(h.packets) > mostPackets || h.above != nil && len(h.above.packets) > mostPackets {
 			return job.ErrBudget
 		}
 		if err := cmp.Or(d.Context.Err(), d.Afford(t.work-job.Work/4)); err != nil {
@@ -189,4 +198,13 @@ func (d *direct) draw(h *history, t *tally, l lot) error {
 		}
 	}
 	return nil
+}
+
+// work returns that of the last draw.
+func (h *history) work() float64 {
+	work := historyCost + float64(packetCost*max(len(h.packets), len(h.listed))+loop.SeekCost*h.seeks+(len(h.past)+len(h.mixture.times))*(jumpCost+stateCost*len(h.rates)))
+	if h.above != nil {
+		work += h.above.work()
+	}
+	return work
 }

@@ -52,11 +52,20 @@ type history struct {
 	weights []float64
 	// works and counted sum the packets within each of the mixture's times.
 	works, counted []float64
+
+	// above is the history of the higher classes, and lanes their queues and this one's.
+	above *history
+	lanes []lane
+	// Every departure is later by lag: what is left of a lower class's packet, less the depth of a bucket.
+	lag       float64
+	residuals residuals
 }
 
 func newHistory(p *problem, m *mixture) *history {
 	h := &history{environment: newEnvironment(p), mixture: m, phases: make([][2][]loop.Phase, len(p.flows)), stores: make([][2][]loop.Phase, len(p.flows))}
-	if e := p.events[0]; e.late && float64(e.packets)*p.meanSize < p.threshold(e) {
+	if p.higher != nil {
+		h.above = newHistory(p.higher, m.higher)
+	} else if e := p.events[0]; e.late && float64(e.packets)*p.meanSize < p.threshold(e) {
 		h.laws = newLaws(p)
 	}
 	return h
@@ -66,7 +75,9 @@ func (h *history) horizon() float64 { return h.mixture.times[len(h.mixture.times
 
 // prepare makes ready for some draws by one component, and returns the work that took.
 func (h *history) prepare(c *component, draws int) (work float64) {
-	h.component = c
+	if h.component, h.residuals = c, h.blocker.tilted(c.theta); h.above != nil {
+		work = h.above.prepare(c.higher, draws)
+	}
 	h.stretches = [3]stretch{{end: c.near, eta: c.eta, law: newLaw(h.problem, 0)}, {end: c.far, law: newLaw(h.problem, c.theta)}, {end: h.horizon(), law: newLaw(h.problem, 0)}}
 	if c.near == 0 {
 		h.stretches[0].end = -1
@@ -93,6 +104,13 @@ func (h *history) prepare(c *component, draws int) (work float64) {
 func (h *history) generate() bool {
 	if h.packets, h.players, h.listed, h.seeks = h.packets[:0], h.players[:0], h.listed[:0], 0; math.IsInf(h.draw(h.component, h.mixture.times, 0), -1) || math.IsNaN(h.logRatio) {
 		return false
+	}
+	residual := h.residuals.draw(&h.random)
+	if h.lag, h.logRatio = residual-h.Link.Burst, h.logRatio+h.blocker.logMoment(h.component.theta)-h.component.theta*residual; h.above != nil {
+		if !h.above.generate() {
+			return false
+		}
+		h.logRatio += h.above.logRatio
 	}
 	if h.sender != nil {
 		if i := h.groupOf[h.sender.first]; h.sender.Loop != nil {
@@ -194,13 +212,15 @@ func (h *history) scatter(group int) {
 
 // share sets weights to each component's part in this history, which goes by its chance of drawing it.
 func (h *history) share() {
-	h.sum()
+	if h.sum(); h.above != nil {
+		h.above.sum()
+	}
 	m := h.mixture
 	h.weights = h.weights[:0]
 	for k, c := range m.components {
-		logWeight := math.Log(m.shares[k]) + c.logWeight(h.environment) + c.theta*h.works[c.farCell]
-		if c.near > 0 {
-			logWeight += c.eta*h.counted[c.nearCell] - c.theta*h.works[c.nearCell]
+		logWeight := math.Log(m.shares[k]) + h.logWeight(c) + c.theta*(h.lag+h.Link.Burst)
+		if h.above != nil {
+			logWeight += h.above.logWeight(c.higher)
 		}
 		h.weights = append(h.weights, logWeight)
 	}
@@ -208,4 +228,13 @@ func (h *history) share() {
 	for k, logWeight := range h.weights {
 		h.weights[k] = math.Exp(logWeight - total)
 	}
+}
+
+// logWeight is a component's on the chains and the packets.
+func (h *history) logWeight(c *component) float64 {
+	sum := c.logWeight(h.environment) + c.theta*h.works[c.farCell]
+	if c.near > 0 {
+		sum += c.eta*h.counted[c.nearCell] - c.theta*h.works[c.nearCell]
+	}
+	return sum
 }

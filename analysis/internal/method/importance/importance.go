@@ -13,12 +13,16 @@
 // It draws in two stages. The environment, which is the states of the sources and the link through
 // time, is cheap, and holds most of the variance. Each is scored by its own Chernoff bound, and only
 // some, by Russian roulette, get their packets, which are tilted for that environment alone. With
-// batches or loops it draws all in one stage, and a loop's tilt is on the place at which each source stands.
+// batches, loops, classes or a bucket it draws all in one stage, and a loop's tilt is on the place at which each source stands.
 package importance
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/loop"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/rank"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
@@ -40,17 +44,24 @@ const (
 const unseenInClimbs = 0.15
 
 // Solve estimates the model's one objective. For one on delivered packets, it gives the share of all
-// offered packets that are delivered late. The seed varies the draws.
-func Solve(j *job.Job, seed uint64) (*queue.Result, error) {
+// offered packets that are delivered late. The seed varies the draws. losses, if given, holds each flow's.
+func Solve(j *job.Job, seed uint64, losses ...float64) (*queue.Result, error) {
 	if err := loop.Afford(j); err != nil {
 		return nil, err
 	}
-	p := newProblem(j)
+	view := rank.Of(j, j.ClassOf(j.Objectives[0]), losses...)
+	if j.Link.Burst > 0 && len(j.Link.Classes) > 0 || len(view.Own.Flows) == 0 {
+		return nil, job.ErrUnsupported
+	}
+	own := *j
+	own.Model = &view.Own
+	defer func() { j.Spent = own.Spent }()
+	p := newProblem(&own, view)
 	if len(p.events) == 0 || p.objective.Limit == 0 || p.senderRate == 0 && p.objective.Metric != queue.Backlog || p.events[len(p.events)-1].late && p.delay <= 0 {
 		return nil, job.ErrUnsupported
 	}
 	limit := p.objective.Limit
-	m, err := (&fitter{problem: p}).newMixture(omitted * limit)
+	m, err := newFitter(p).newMixture(omitted * limit)
 	if err != nil {
 		return nil, err
 	}
@@ -69,6 +80,9 @@ func Solve(j *job.Job, seed uint64) (*queue.Result, error) {
 	r.Objectives[0] = all.prediction(limit)
 	if p.isClimb(p.events[0]) && !r.Objectives[0].AtMost {
 		r.Objectives[0].Error += unseenInClimbs * r.Objectives[0].Value
+	}
+	if p.blocker != nil && len(m.components) > 0 {
+		p.blocker.allow(r, slices.MaxFunc(m.components[:len(m.components)-1], func(a, b *component) int { return cmp.Compare(a.logBound, b.logBound) }).theta)
 	}
 	return r, nil
 }

@@ -19,6 +19,8 @@ type mixture struct {
 	components []*component
 	// shares holds each component's chance of being drawn.
 	shares []float64
+	// higher has the times of the higher classes.
+	higher *mixture
 }
 
 const (
@@ -80,9 +82,15 @@ func (f *fitter) newMixture(floor float64) (*mixture, error) {
 	if err := job.Hold(4 * float64(len(tilts)*len(m.times)*len(f.rates))); err != nil {
 		return nil, err
 	}
+	if f.above != nil {
+		m.higher = &mixture{times: f.higherTimes(m.times)}
+	}
 	// The last component is no tilt at all.
-	for _, t := range append(tilts, f.newTilt(0, f.rates)) {
-		m.components = append(m.components, f.newComponent(t, m.times))
+	for _, t := range append(tilts, f.newTilt(0, f.allRates())) {
+		c := f.newComponent(t, m.times)
+		if m.components = append(m.components, c); f.above != nil {
+			c.higher = f.above.newComponent(f.higherTilt(t), m.higher.times)
+		}
 	}
 	m.shares = slices.Repeat([]float64{1 / float64(len(m.components))}, len(m.components))
 	return m, f.book()
@@ -90,7 +98,7 @@ func (f *fitter) newMixture(floor float64) (*mixture, error) {
 
 // tilts fits the first of some windows, and again for each violent state that is set aside.
 func (f *fitter) tilts(e event, fit fit, windows []float64, logFloor float64, withBygones bool) (tilts []*tilt) {
-	rates := slices.Clone(f.rates)
+	rates := f.allRates()
 	floats.Scale(fit.admit, rates[:f.link.first])
 	for round := 0; rates != nil && round <= mostUnmaskings; round++ {
 		t := fit.tilt(windows[0], rates)
@@ -109,8 +117,11 @@ func (f *fitter) tilts(e event, fit fit, windows []float64, logFloor float64, wi
 
 func (f *fitter) book() error {
 	work := f.Work
-	for i := range f.flows {
-		if l := f.flows[i].Loop; l != nil {
+	if f.above != nil {
+		work, f.above.Work = work+f.above.Work, 0
+	}
+	for g := range f.withHigher {
+		if l := g.Loop; l != nil {
 			work, l.Work = work+l.Work, 0
 		}
 	}
@@ -172,7 +183,7 @@ func (p *problem) offeredToReach(length int) int {
 // windows returns the lengths to try, from zero.
 func (p *problem) windows() []float64 {
 	service := p.meanSize / slices.Max(p.link.Rates)
-	spare := math.Abs(p.capacity-p.packetRate*p.meanSize) + 1e-6*p.capacity
+	spare := math.Abs(p.capacity-p.load) + 1e-6*p.capacity
 	scales := float64(longestWindow)
 	if p.thinnedSpare > 0 {
 		spare, scales = p.thinnedSpare, longestThinnedWindow
@@ -181,8 +192,7 @@ func (p *problem) windows() []float64 {
 	for _, e := range p.events {
 		scale = max(scale, p.threshold(e)/spare)
 	}
-	for i := range p.groups {
-		g := &p.groups[i]
+	for g, drifts := range p.drifting {
 		var stay float64
 		for _, row := range g.Jumps {
 			if len(row) > 1 {
@@ -192,7 +202,6 @@ func (p *problem) windows() []float64 {
 		if g.Loop != nil { // no busy period outlasts all its sources' worst
 			scale = max(scale, float64(g.Count)*g.Loop.Range*g.unit()/spare)
 		}
-		drifts := g.of(p.drifts)
 		scale, variance = max(scale, stay, g.Spacing), variance+g.MeanRate()*g.square+float64(g.Count)*math.Pow(slices.Max(drifts)-slices.Min(drifts), 2)*stay
 	}
 	longest := scales * max(scale, variance/spare/spare, service)
@@ -203,7 +212,7 @@ func (p *problem) windows() []float64 {
 		first, ratio = length*math.Exp2(math.Floor(math.Log2(first/length))), math.Exp2(1.0/quietWindows)
 	}
 	times := []float64{0}
-	for t := first; t < longest && !p.isForgotten(times[len(times)-1]); {
+	for t := first; t < longest && (p.higher != nil || !p.isForgotten(times[len(times)-1])); {
 		if times = append(times, t); t < service/2 {
 			t *= 2
 		} else {
@@ -244,7 +253,7 @@ func (p *problem) isForgotten(t float64) bool {
 			}
 		}
 	}
-	return variance > forgetting*math.Pow(float64(p.longest+1)*largest, 2)
+	return variance > forgetting*math.Pow(float64(p.longest+1)*largest+p.Link.Burst, 2)
 }
 
 // defence is the part of the draws that goes to the tilts by what they might hide, not by what they

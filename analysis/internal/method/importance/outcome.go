@@ -39,7 +39,9 @@ func (h *history) sort() {
 // objective is missed at time 0. It counts time in the link's work since 0.
 func (h *history) outcome() float64 {
 	h.list()
-	h.sort()
+	if h.sort(); h.above != nil {
+		return h.outcomeBelow()
+	}
 	link := h.link.of(h.occupancy(len(h.mixture.times) - 1))
 	// The link has served some work at some age, and runs at a speed until its next jump.
 	age, served, speed, next := h.horizon(), -floats.Dot(link, h.link.Rates), floats.Dot(h.link.of(h.start), h.link.Rates), len(h.past)-1
@@ -52,7 +54,7 @@ func (h *history) outcome() float64 {
 	h.departures, h.admitted = h.departures[:0], h.admitted[:0]
 	last, left := served, 0
 	present := func(now float64) int {
-		for left < len(h.departures) && h.departures[left] <= now {
+		for left < len(h.departures) && h.departures[left]+h.lag <= now {
 			left++
 		}
 		return len(h.departures) - left
@@ -65,6 +67,9 @@ func (h *history) outcome() float64 {
 			}
 		}
 		now := served + speed*(age-p.age)
+		if h.lag > 0 && last < now && last+h.lag <= 0 { // they had gone before the lower packet came
+			left = len(h.departures)
+		}
 		if counted {
 			if n := present(now); n >= h.firstDrop && (n >= h.full || h.uniform() < h.Link.DropChance(n)) {
 				continue
@@ -77,7 +82,7 @@ func (h *history) outcome() float64 {
 			h.departures, h.admitted = append(h.departures, last), append(h.admitted, i)
 		}
 	}
-	return h.judge(present(0), max(0, last))
+	return h.judge(present(0), max(0, last)+h.lag)
 }
 
 // judge returns the outcome for one who finds some packets, and some work.

@@ -10,6 +10,7 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/cumulant"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/drops"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/rank"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/sizes"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
@@ -21,6 +22,7 @@ type group struct {
 	start []float64
 	// first is the number of its first state, among those of all groups.
 	first int
+	class int
 	// measured means that the objective counts its packets, and sender that the one at time 0 may be its own.
 	measured, sender bool
 	// mean is that of a packet's size, and square that of the square of an arrival's work.
@@ -65,14 +67,19 @@ type problem struct {
 	packetRate, meanSize, capacity float64
 	// thinnedSpare is the capacity that the last drop chance leaves, if nothing else limits an overloaded queue.
 	thinnedSpare float64
-	// clumped means that some packets come in batches or from a loop.
+	// clumped means that some packets come in batches or from a loop, or that the link has classes or a bucket.
 	clumped bool
+	// higher has the flows of the classes above, as seen from the deadline, and load counts their work too.
+	higher  *problem
+	load    float64
+	blocker *blocker
 }
 
 // heavyLoad is a load from which bounds that ignore drops may fall too slowly to end the windows.
 const heavyLoad = 0.99
 
-func newProblem(j *job.Job) *problem {
+// newProblem returns that of one class, or of flows alone if there is no view.
+func newProblem(j *job.Job, view *rank.View) *problem {
 	o := j.Objectives[0]
 	p := &problem{Job: j, objective: o, firstDrop: drops.First(&j.Link), full: drops.Full(&j.Link)}
 	if o.Metric == queue.Late || o.Metric == queue.LateDelivered {
@@ -85,7 +92,7 @@ func newProblem(j *job.Job) *problem {
 			continue
 		}
 		measured := o.Metric != queue.Backlog && (o.Flow == queue.AllFlows || o.Flow == f)
-		g := group{Group: flow, start: flow.Law, measured: measured, sender: measured}
+		g := group{Group: flow, class: j.Flows[f].Class, start: flow.Law, measured: measured, sender: measured}
 		if measured && o.Flow == f && len(g.Rates) > 1 {
 			// The sender is apart from the flow's other sources, in a state that is likelier the faster it is.
 			sender := g
@@ -106,7 +113,10 @@ func newProblem(j *job.Job) *problem {
 	link := cumulant.Link(j.Model)
 	p.add(group{Group: link, start: link.Law})
 	p.flows, p.link, p.capacity = p.groups[:len(p.groups)-1], &p.groups[len(p.groups)-1], link.MeanRate()
-	p.events, p.longest, p.highest, p.clumped = p.waysToMiss(), p.full, p.full, p.hasClumps()
+	p.events, p.longest, p.highest, p.clumped, p.load = p.waysToMiss(), p.full, p.full, p.hasClumps(), p.packetRate*p.meanSize
+	if view != nil {
+		p.addClasses(view, flows)
+	}
 	if points := j.Link.Drop.Points; len(points) > 0 {
 		var peak float64
 		for i := range p.flows {
@@ -118,8 +128,8 @@ func newProblem(j *job.Job) *problem {
 			if p.highest = min(p.full, sort.Search(last, drains)); p.full == drops.Never {
 				p.longest = 2 * max(last, int(p.threshold(p.events[len(p.events)-1])/p.meanSize))
 			}
-		} else if load := p.packetRate * p.meanSize; p.full == drops.Never && load > heavyLoad*p.capacity {
-			p.thinnedSpare = max(0, p.capacity-load*(1-j.Link.DropChance(last)))
+		} else if p.full == drops.Never && p.load > heavyLoad*p.capacity {
+			p.thinnedSpare = max(0, p.capacity-p.load+p.packetRate*p.meanSize*j.Link.DropChance(last))
 		}
 	}
 	return p
@@ -187,9 +197,9 @@ func (p *problem) isClimb(e event) bool {
 // threshold returns about how much work an event needs.
 func (p *problem) threshold(e event) float64 {
 	if e.late {
-		return p.delay * p.capacity
+		return p.delay*p.capacity + p.Link.Burst
 	}
-	return float64(e.packets) * p.meanSize
+	return float64(e.packets)*p.meanSize + p.Link.Burst
 }
 
 // ownMoment returns the logarithm of the moment of the size of the packet at time 0.

@@ -34,11 +34,11 @@ func (h *history) list() {
 	h.reach, h.listed = h.horizon(), append(h.listed[:0], h.packets...)
 	var rate float64
 	for i := range h.flows {
-		if h.flows[i].IsRecorded() {
+		if h.flows[i].IsRecorded() && h.above == nil && h.capacity > 0 { // or the link has other work too
 			rate += h.flows[i].PacketRate()
 		}
 	}
-	for saved := h.reach * (1 - h.packetRate*h.meanSize/h.capacity); rate*saved > packetsWorthAStep*float64(len(h.players))+float64(len(h.listed))/packetsWorthAStep; {
+	for saved := h.reach * (1 - h.load/h.capacity); rate*saved > packetsWorthAStep*float64(len(h.players))+float64(len(h.listed))/packetsWorthAStep; {
 		work, _ := h.recordedWithin(h.reach)
 		for _, p := range h.listed {
 			work += p.size

@@ -22,7 +22,7 @@ type tilt struct {
 	// nearGains and farGains are by group. aheadGain is the link's, from time 0 to the deadline.
 	nearGains, farGains []float64
 	aheadGain           float64
-	// rates are the states' rates as the tilt takes them.
+	// rates are the states' rates as the tilt takes them, and then those of the higher classes.
 	rates []float64
 	// logBound is about the logarithm of the Chernoff bound of its event in its window.
 	logBound float64
@@ -40,6 +40,16 @@ type fitter struct {
 	at, logEta float64
 	// level is the threshold of the event being fitted.
 	level float64
+	// above fits the higher classes.
+	above *fitter
+}
+
+func newFitter(p *problem) *fitter {
+	f := &fitter{problem: p}
+	if p.higher != nil {
+		f.above = newFitter(p.higher)
+	}
+	return f
 }
 
 // The searches are on logarithmic scales. An exponent is quadratic at its least, so missing that by
@@ -52,7 +62,7 @@ const (
 )
 
 func (f *fitter) newTilt(far float64, rates []float64) *tilt {
-	return &tilt{far: far, level: f.level + max(0, f.capacity-f.packetRate*f.meanSize)*far, rates: rates, nearGains: make([]float64, len(f.groups)), farGains: make([]float64, len(f.groups))}
+	return &tilt{far: far, level: f.level + max(0, f.capacity-f.load)*far, rates: rates, nearGains: make([]float64, len(f.groups)), farGains: make([]float64, len(f.groups))}
 }
 
 // weigh sets a tilt's gains: θ on the work of the far part, η on the packets of the near part, and -θ on
@@ -93,7 +103,10 @@ func (f *fitter) logMoment(t *tilt) (sum float64) {
 		}
 		sum += float64(g.Count) * (own + math.Log(floats.Dot(g.start, h)))
 	}
-	return sum
+	if f.above != nil && !t.laid {
+		sum += f.above.logMoment(f.higherTilt(t))
+	}
+	return sum + f.blocker.logMoment(t.theta)
 }
 
 // leastOverTheta leaves whatever exponent sets at its least, which it returns.
@@ -108,7 +121,7 @@ func (f *fitter) late(window float64, rates []float64) *tilt {
 	t.logBound = f.leastOverTheta(func(theta float64) float64 {
 		f.weigh(t, theta, 0)
 		if t.aheadGain = -theta; f.clumped {
-			return f.logMoment(t) + f.clumpTerms(t, theta*f.delay*f.capacity)
+			return f.logMoment(t) + f.clumpTerms(t, theta*f.delay*f.capacity) - theta*f.Link.Burst
 		}
 		return f.logMoment(t) + f.ownMoment(theta)
 	})
@@ -126,7 +139,7 @@ func (f *fitter) crowded(window float64, rates []float64, behind, logFloor float
 			return f.logMoment(t) - behind*each
 		}
 		level := (behind + min(1, math.Ceil(f.senderRate))) * each
-		return f.logMoment(t) + f.clumpTerms(t, level) - level
+		return f.logMoment(t) + f.clumpTerms(t, level) - level - t.theta*f.Link.Burst
 	}
 	// No mix of packets is lighter than the lightest flow's, or than a recording's least packet.
 	t.logBound = f.leastOverTheta(func(theta float64) float64 {
@@ -144,7 +157,7 @@ func (f *fitter) crowded(window float64, rates []float64, behind, logFloor float
 	if t.logBound < logFloor {
 		return nil
 	}
-	if !slices.ContainsFunc(f.flows, func(g group) bool {
+	if f.above == nil && !slices.ContainsFunc(f.flows, func(g group) bool {
 		return !slices.Equal(g.Size, f.flows[0].Size) || f.clumped && !sizes.IsFixed(g.Size)
 	}) {
 		return t
@@ -217,6 +230,11 @@ func (f *fitter) unmasked(t *tilt) (rates []float64, sources float64) {
 					g.of(rates)[s] = levels[1]
 				}
 			}
+		}
+	}
+	if rates == nil && f.above != nil {
+		if milder, sources := f.above.unmasked(f.higherTilt(t)); milder != nil {
+			return slices.Concat(t.rates[:len(f.rates)], milder), sources
 		}
 	}
 	return rates, sources

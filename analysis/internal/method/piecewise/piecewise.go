@@ -187,6 +187,9 @@ func (w *walk) cross(m *queue.Model, now, end float64) error {
 	if target != w.backlog {
 		moving = min(end-now, math.Abs((target-w.backlog)/drift))
 	}
+	if moving > 0 && (len(m.Link.Classes) > 0 || m.Link.Burst > 0) {
+		return job.ErrUnsupported // the fluid is that of one plain queue
+	}
 	if moving > 0 {
 		// The fluid has no noise, so while it drains nothing is taken to be better than the long run.
 		var floor *queue.Result
@@ -219,7 +222,7 @@ func fillLevel(link *queue.Link, fraction float64) float64 {
 func (w *walk) fluid(m *queue.Model, floor *queue.Result, t, backlog, size float64) *queue.Result {
 	r := queue.NewResult(m, queue.Method{})
 	r.MeanQueueLength, r.MeanWait, r.Loss = backlog/size, w.timeToClear(m, t, backlog), m.Link.DropChance(int(backlog/size))
-	r.MeanDelay = w.timeToClear(m, t, backlog+size) + m.Link.Propagation
+	r.MeanDelay = w.timeToClear(m, t, backlog+size*float64(max(1, m.Link.Servers))) + m.Link.Propagation
 	for f := range r.Flows {
 		r.Flows[f].MeanDelay, r.Flows[f].Loss = r.MeanDelay, r.Loss
 	}
@@ -250,7 +253,7 @@ func (w *walk) timeToClear(m *queue.Model, t, work float64) float64 {
 	now := t
 	for range maxPieces {
 		rate, until, _ := steps.At(now)
-		if now+work/rate <= until {
+		if rate *= float64(max(1, m.Link.Servers)); now+work/rate <= until {
 			return now + work/rate - t
 		}
 		work, now = work-rate*(until-now), until
@@ -266,7 +269,7 @@ func (w *walk) add(m *queue.Model, r *queue.Result, from, to float64) {
 	}
 	w.packets.add(r.MeanQueueLength, length)
 	w.wait.add(r.MeanWait, length)
-	offered, delivered := make([]float64, all+1), make([]float64, all+1)
+	offered, delivered := make([]float64, all), make([]float64, all)
 	for f, flow := range m.Flows {
 		packets := flow.MeanPacketRate(0) * length
 		if packets == 0 {
@@ -276,8 +279,8 @@ func (w *walk) add(m *queue.Model, r *queue.Result, from, to float64) {
 		if math.IsNaN(through) { // a brief result may have the objectives alone
 			through = packets
 		}
+		offered[f], delivered[f] = packets, through
 		for _, k := range [...]int{f, all} {
-			offered[k], delivered[k] = offered[k]+packets, delivered[k]+through
 			w.losses[k].add(r.Flows[f].Loss, packets)
 			w.delays[k].add(r.Flows[f].MeanDelay, through)
 		}
@@ -287,17 +290,20 @@ func (w *walk) add(m *queue.Model, r *queue.Result, from, to float64) {
 		t.MeanQueueLength, t.MeanWait = append(t.MeanQueueLength, r.MeanQueueLength), append(t.MeanWait, r.MeanWait)
 	}
 	for i, o := range m.Objectives {
-		flow, value, p := o.Flow, r.Objectives[i].Value, &w.result.Objectives[i]
-		if flow == queue.AllFlows {
-			flow = all
+		value, p := r.Objectives[i].Value, &w.result.Objectives[i]
+		var came, left float64
+		for f := range m.Flows {
+			if m.Counts(o, f) {
+				came, left = came+offered[f], left+delivered[f]
+			}
 		}
 		switch o.Metric {
 		case queue.Backlog:
 			w.objectives[i].add(r.Objectives[i], length)
 		case queue.Late, queue.Loss:
-			w.objectives[i].add(r.Objectives[i], offered[flow])
+			w.objectives[i].add(r.Objectives[i], came)
 		default:
-			w.objectives[i].add(r.Objectives[i], delivered[flow])
+			w.objectives[i].add(r.Objectives[i], left)
 		}
 		p.Timeline = append(p.Timeline, slices.Repeat([]float64{value}, reached)...)
 		if !(value <= p.Peak) {

@@ -20,7 +20,7 @@ const longStep = 1000
 func HasLongSteps(m *queue.Model) bool {
 	slowest, shortest := m.Capacity(), m.Span().Length
 	if s := m.Link.Rate.Schedule; s != nil {
-		slowest = slices.MinFunc(s.Steps, func(a, b queue.Step) int { return cmp.Compare(a.Rate, b.Rate) }).Rate
+		slowest = slices.MinFunc(s.Steps, func(a, b queue.Step) int { return cmp.Compare(a.Rate, b.Rate) }).Rate * float64(max(1, m.Link.Servers))
 	}
 	var busiest float64
 	for _, f := range m.Flows {
@@ -35,7 +35,7 @@ func HasLongSteps(m *queue.Model) bool {
 			shortest = min(shortest, step.Duration)
 		}
 	}
-	return m.InitialQueueLength == 0 && busiest < slowest && shortest*slowest >= longStep*meanSize(m)
+	return m.InitialQueueLength == 0 && busiest < slowest && shortest*slowest >= longStep*meanSize(m)*float64(max(1, m.Link.Servers))
 }
 
 // A step is the model at one set of its schedules' rates.

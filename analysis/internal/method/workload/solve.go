@@ -114,6 +114,10 @@ func (s *solution) late(class int, size queue.Size, delay float64) summary.Estim
 	time := sizes.Time(size, s.job.Link.Rate.Constant)
 	fine := sizes.Late(s.fine.of(class), s.fine.step, time, delay, s.job.Cut())
 	coarse := sizes.Late(s.coarse.of(class), s.fine.step, time, delay, s.job.Cut())
+	return extrapolated(fine, coarse)
+}
+
+func extrapolated(fine, coarse float64) summary.Estimate {
 	e := summary.Estimate{Value: fine, Error: gridError * math.Abs(fine-coarse)}
 	if coarse > fine/2 && coarse < 2*fine {
 		e.Value *= math.Cbrt(fine / coarse)

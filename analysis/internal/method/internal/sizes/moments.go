@@ -44,3 +44,13 @@ func Tilted(size queue.Size, theta float64) queue.Size {
 	}
 	return tilted
 }
+
+// Largest returns the most that a size can be.
+func Largest(size queue.Size) (largest float64) {
+	for _, c := range size {
+		if largest = max(largest, c.Mean); c.Stages > 0 {
+			return math.Inf(1)
+		}
+	}
+	return largest
+}

@@ -35,6 +35,8 @@ type Figures struct {
 	MeanQueueLength, MeanWait float64
 	// Backlog is the fraction of time with more than a number of packets in the system.
 	Backlog func(length int) Estimate
+	// BacklogOf is the same for one class's packets.
+	BacklogOf func(class, length int) Estimate
 	// Relative and Absolute are the errors that every figure shares; the second, every probability.
 	Relative, Absolute float64
 	// Err reports a failure inside Late or Backlog.
@@ -43,6 +45,9 @@ type Figures struct {
 
 // Result fills in everything but timelines and throughput objectives.
 func (f *Figures) Result(j *job.Job) (*queue.Result, error) {
+	if j.Link.Burst > 0 {
+		f.shape(j)
+	}
 	r := queue.NewResult(j.Model, f.Method)
 	r.MeanQueueLength, r.MeanWait = f.MeanQueueLength, f.MeanWait
 	all := Mix(f.Flows)
@@ -56,6 +61,14 @@ func (f *Figures) Result(j *job.Job) (*queue.Result, error) {
 		flow := all
 		if o.Flow != queue.AllFlows {
 			flow = f.Flows[o.Flow]
+		} else if o.OfClass {
+			var own []*Flow
+			for i, flow := range f.Flows {
+				if j.Counts(o, i) {
+					own = append(own, flow)
+				}
+			}
+			flow = Mix(own)
 		}
 		e := f.predict(j, o, flow)
 		if math.IsNaN(e.Value + e.Error) {
@@ -87,13 +100,15 @@ func (f *Figures) failure(otherwise error) error {
 
 func (f *Figures) predict(j *job.Job, o queue.Objective, flow *Flow) Estimate {
 	var e Estimate
-	switch {
+	class := j.ClassOf(o)
+	switch link := j.Link.For(class); {
+	case o.Metric == queue.Backlog && link.Buffer > 0 && o.QueueLength >= link.Buffer:
+		return Estimate{}
+	case o.Metric == queue.Backlog && class != queue.AllClasses:
+		e = f.BacklogOf(class, o.QueueLength)
 	case o.Metric == queue.Backlog:
-		if j.Link.Buffer > 0 && o.QueueLength >= j.Link.Buffer {
-			return Estimate{}
-		}
 		e = f.Backlog(o.QueueLength)
-	case flow.Offered == 0, o.Metric == queue.Loss && j.Link.Lossless():
+	case flow.Offered == 0, o.Metric == queue.Loss && link.Lossless():
 		return Estimate{}
 	case o.Metric == queue.Loss:
 		e.Value = flow.Dropped
@@ -102,7 +117,7 @@ func (f *Figures) predict(j *job.Job, o queue.Objective, flow *Flow) Estimate {
 			return Estimate{Value: math.Inf(1)}
 		}
 		return Estimate{flow.MeanDelay + j.Link.Propagation, flow.MeanDelay * f.Relative}
-	case o.Delay <= j.Link.Propagation || flow.Delivered == 0:
+	case o.Delay < j.Link.Propagation || o.Delay == j.Link.Propagation && j.Link.Burst == 0 || flow.Delivered == 0:
 		return Estimate{Value: 1}
 	case o.Metric == queue.Late:
 		e = flow.Late(o.Delay - j.Link.Propagation)

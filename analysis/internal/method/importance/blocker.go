@@ -1,0 +1,86 @@
+package importance
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/rank"
+	"github.com/sojourn-operator/sojourn/analysis/queue"
+)
+
+// A blocker is the lower class's packet that may be in the way. It is taken to add what is left of it at a random
+// time, whatever the other work. That is exact beside Poisson flows (Fuhrmann and Cooper 1985, "Stochastic
+// decompositions in the M/G/1 queue with generalized vacations"). A nil one is never in the way.
+type blocker struct{ *rank.View }
+
+// chance lies halfway between that at the mean load of the classes above it, and that at their peak.
+func (b *blocker) chance() float64 { return (b.Blocked() + b.MostBlocked()) / 2 }
+
+func (b *blocker) moment(chance, theta float64) float64 {
+	return 1 + chance*(b.ResidualMoment(theta)-1)
+}
+
+func (b *blocker) logMoment(theta float64) float64 {
+	if b == nil {
+		return 0
+	}
+	return math.Log(b.moment(b.chance(), theta))
+}
+
+// allow widens an estimate by what the chance may be off, going by the likeliest tilt.
+func (b *blocker) allow(r *queue.Result, theta float64) {
+	p := &r.Objectives[0]
+	if more := p.Value * (b.moment(b.MostBlocked(), theta)/b.moment(b.chance(), theta) - 1); p.AtMost {
+		p.Value = min(1, p.Value+more)
+	} else {
+		p.Error += more
+	}
+	r.Method.Note = "a lower class's packet is taken to be in the way independently of the rest"
+}
+
+// residuals is a law of what is left: nothing, some stages of a size, or a part of a fixed one.
+type residuals struct {
+	theta float64
+	parts queue.Size
+	sums  []float64
+}
+
+func (b *blocker) tilted(theta float64) (r residuals) {
+	if b == nil {
+		return r
+	}
+	r = residuals{theta, queue.Size{{}}, []float64{1 - b.chance()}}
+	for _, c := range b.Blocker {
+		weight := b.chance() * c.Weight * c.Mean / b.Blocker.Mean()
+		if c.Stages == 0 {
+			if theta > 0 {
+				weight *= math.Expm1(theta*c.Mean) / (theta * c.Mean)
+			}
+			r.parts, r.sums = append(r.parts, c), append(r.sums, weight)
+		}
+		stage := c.Mean / float64(c.Stages)
+		for left := 1; left <= c.Stages; left++ {
+			weight /= 1 - theta*stage
+			r.parts = append(r.parts, queue.Component{Mean: stage / (1 - theta*stage), Stages: left})
+			r.sums = append(r.sums, weight/float64(c.Stages))
+		}
+	}
+	floats.CumSum(r.sums, r.sums)
+	return r
+}
+
+func (r *residuals) draw(from *random) float64 {
+	if r.sums == nil {
+		return 0
+	}
+	switch c := r.parts[from.among(r.sums, r.sums[len(r.sums)-1])]; {
+	case c.Stages > 0:
+		return distuv.Gamma{Alpha: float64(c.Stages), Beta: 1 / c.Mean, Src: from.seed}.Rand()
+	case r.theta == 0:
+		return from.uniform() * c.Mean
+	default:
+		return math.Log1p(from.uniform()*math.Expm1(r.theta*c.Mean)) / r.theta
+	}
+}

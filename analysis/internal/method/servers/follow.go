@@ -1,0 +1,307 @@
+package servers
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mathext"
+
+	"github.com/sojourn-operator/sojourn/analysis/internal/job"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/birthdeath"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/clock"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/drops"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/phases"
+	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/ctmc"
+	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/dense"
+	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/kernel"
+	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/poisson"
+	"github.com/sojourn-operator/sojourn/analysis/queue"
+)
+
+// A walk follows the law through time by uniformization.
+type walk struct {
+	*system
+	clocks []*clock.Clock
+	law    *birthdeath.Law
+	// levels holds each kind of flow's schedule's rate.
+	levels []float64
+	// admit and down hold, by level, the share of arrivals admitted and the departures a second.
+	admit, down []float64
+	// tables holds, by objective and level, the two weights whose sums' ratio is its value.
+	tables [][2][]float64
+
+	views    [][]float64
+	timeline *queue.Timeline
+	traces   []trace
+	// skipped bounds the relative change that was left out where the law had all but settled.
+	skipped float64
+}
+
+// A trace is an objective's values through time.
+type trace struct {
+	timeline     []float64
+	peak, peakAt float64
+	// last holds the latest two, and doubt is by how much the peak may lie higher between those tried.
+	last  [2]float64
+	doubt float64
+}
+
+const (
+	// A stride is from leastTicks to mostTicks long, and within that a part of its step that keeps a peak in sight.
+	leastTicks, mostTicks, strides = 8, 400, 64
+	// negligibleChange is the relative change that the rest of a step, or of the periods, may be left to make.
+	negligibleChange = 1e-6
+	// The law settles in about settling times a service, and is about spread deviations of the servers' number wide.
+	settling, spread = 30, 20
+	// levelCost is that of one level and phase in one tick.
+	levelCost = 2 * job.Scalar
+)
+
+func (s *system) follow() (*queue.Result, error) {
+	span := s.Span()
+	w := &walk{system: s, levels: make([]float64, len(s.Classes)), tables: make([][2][]float64, len(s.Objectives))}
+	steps := 1.0
+	for _, class := range s.Classes {
+		if w.clocks = append(w.clocks, nil); class.Schedule != nil {
+			w.clocks[len(w.clocks)-1], steps = clock.New(class.Schedule), steps+float64(len(class.Schedule.Steps))*max(1, span.Length/class.Schedule.Length())
+		}
+	}
+	moving := min(span.Length, steps*settling/s.service)
+	if err := s.Afford(levelCost*moving*s.departures(s.Link.Servers)*spread*math.Sqrt(float64(s.Link.Servers))*float64(s.Size()) + 1e5*steps); err != nil {
+		return nil, err
+	}
+	start := s.InitialQueueLength
+	if span.Regime == queue.Periodic {
+		start = 0
+	}
+	w.law = birthdeath.NewLaw(s.Size(), start, start+1)
+	copy(w.law.Data, s.Start)
+	for last := math.Inf(1); ; {
+		before := w.law.Clone()
+		if err := w.pass(span.Length); err != nil {
+			return nil, err
+		}
+		change := w.change(before)
+		if span.Regime != queue.Periodic || change < last && change < negligibleChange*(1-change/last) || change < 1e-12 {
+			return w.result()
+		}
+		last = change
+	}
+}
+
+// change returns the greatest relative difference from an earlier law, in the chances that matter.
+func (w *walk) change(before *birthdeath.Law) (most float64) {
+	before.Cover(w.law.Low, w.law.High)
+	for phase := range w.Size() {
+		old := before.Span(phase, w.law.Low, w.law.High)
+		for i, chance := range w.law.Row(phase) {
+			most = max(most, math.Abs(chance-old[i])/(chance+w.Floor/w.Tolerance))
+		}
+	}
+	return most
+}
+
+func (w *walk) pass(length float64) error {
+	instants, _ := w.Instants()
+	w.views, w.timeline, w.traces, w.skipped = make([][]float64, len(w.Classes)), &queue.Timeline{At: instants}, make([]trace, len(w.Objectives)), 0
+	for now := 0.0; len(instants) > 0; {
+		end := instants[0]
+		for c, steps := range w.clocks {
+			if w.levels[c] = 1; steps != nil {
+				var until float64
+				if w.levels[c], until, _ = steps.At(now); until < end*(1-clock.Slack) {
+					end = until
+				}
+			}
+		}
+		if err := w.cross(now, end); err != nil {
+			return err
+		}
+		if now = end; end == instants[0] {
+			instants = instants[1:]
+			w.record()
+		}
+	}
+	for _, view := range w.views {
+		floats.Scale(1/length, view)
+	}
+	return nil
+}
+
+// cross follows the law through a time in which no rate changes.
+func (w *walk) cross(now, end float64) error {
+	up, out := w.Total(w.levels), ctmc.Outflow(w.Size(), w.Jumps)
+	rate := slices.Max(up) + slices.Max(out) + w.departures(w.Link.Servers)
+	count := math.Ceil(rate * (end - now) / min(mostTicks, max(leastTicks, rate*(end-now)/strides)))
+	stride := (end - now) / count
+	w.look(now, true)
+	for left := count - 1; left >= 0; left-- {
+		before := w.law.Clone()
+		spent, err := w.advance(up, out, rate, stride)
+		if err != nil {
+			return err
+		}
+		w.add(spent, 1)
+		w.look(end-left*stride, false)
+		if change := w.change(before); change*left < negligibleChange || change < 1e-13 {
+			w.add(w.law, left*stride)
+			w.skipped = max(w.skipped, min(negligibleChange, change*left))
+			break
+		}
+	}
+	return nil
+}
+
+// advance moves the law on by some time, and returns its integral over that time.
+func (w *walk) advance(up, out []float64, rate, time float64) (*birthdeath.Law, error) {
+	first, weights := poisson.Weights(rate*time, w.Cut(), nil)
+	later, n := poisson.TailSums(weights), w.Size()
+	law, next, end, spent := w.law, birthdeath.NewLaw(n, 0, 0), birthdeath.NewLaw(n, 0, 0), birthdeath.NewLaw(n, 0, 0)
+	var work float64
+	for k := range first + len(weights) {
+		if k < first {
+			spent.Add(1/rate, law)
+		} else {
+			spent.Add(later[k-first]/rate, law)
+			end.Add(weights[k-first], law)
+		}
+		low, high := max(0, law.Low-1), min(law.High+1, drops.Full(&w.Link)+1)
+		law.Cover(low-1, high+1)
+		next.Cover(low, high)
+		for len(w.down) <= high+1 {
+			w.admit, w.down = append(w.admit, 1-w.Link.DropChance(len(w.admit)-1)), append(w.down, w.departures(max(0, len(w.down)-1)))
+		}
+		// admit and down start at level -1, as from does here.
+		admit, down := w.admit[low:high+2], w.down[low:high+2]
+		for phase := range n {
+			clear(next.Row(phase))
+			from, to, rising, still := law.Span(phase, low-1, high+1), next.Span(phase, low, high), up[phase]/rate, 1-out[phase]/rate
+			for i := range to {
+				to[i] = from[i]*rising*admit[i] + from[i+1]*max(0, still-rising*admit[i+1]-down[i+1]/rate) + from[i+2]*down[i+2]/rate
+			}
+		}
+		for _, jump := range w.Jumps {
+			kernel.Axpy(next.Span(jump.To, low, high), jump.Rate/rate, law.Span(jump.From, low, high))
+		}
+		law, next, work = next, law, work+float64((levelCost*n+len(w.Jumps))*(high-low+40))
+		if law.Trim(w.Cut() * 1e-3); k%64 == 0 {
+			dense.Flush(law.Data)
+		}
+	}
+	end.Trim(w.Cut() * 1e-3)
+	w.law = end.Scale(1 / end.Mass())
+	return spent, cmp.Or(w.Spend(work), job.Hold(8*float64(len(end.Data)+end.High)))
+}
+
+// add counts a law for some time.
+func (w *walk) add(law *birthdeath.Law, time float64) {
+	for c, class := range w.Classes {
+		w.views[c] = append(w.views[c], make([]float64, max(0, law.High-len(w.views[c])))...)
+		for phase, shape := range class.Shape {
+			low := max(0, law.Low)
+			kernel.Axpy(w.views[c][low:law.High], time*w.levels[c]*shape, law.Span(phase, low, law.High))
+		}
+	}
+}
+
+// weigh extends an objective's table to the levels that the law has.
+func (w *walk) weigh(i int) (upper, lower []float64) {
+	o, t, all := w.Objectives[i], &w.tables[i], w.departures(w.Link.Servers)
+	for level := len(t[0]); level < w.law.High; level++ {
+		drop, above, below := w.Link.DropChance(level), 0.0, 1.0
+		switch ahead := float64(w.ahead(level)); o.Metric {
+		case queue.Backlog:
+			above = float64(min(1, max(0, level-o.QueueLength)))
+		case queue.Loss:
+			above = drop
+		case queue.MeanDelay:
+			above, below = (1-drop)*(ahead/all+1/w.service+w.Link.Propagation), 1-drop
+		case queue.Late:
+			above = drop + (1-drop)*w.late(ahead, o.Delay-w.Link.Propagation)
+		default:
+			above, below = (1-drop)*w.late(ahead, o.Delay-w.Link.Propagation), 1-drop
+		}
+		t[0], t[1] = append(t[0], above), append(t[1], below)
+	}
+	return t[0], t[1]
+}
+
+// late returns the chance that so many departures and one service take longer than a delay.
+func (s *system) late(ahead, delay float64) float64 {
+	all := s.departures(s.Link.Servers)
+	switch {
+	case delay <= 0:
+		return 1
+	case ahead == 0:
+		return math.Exp(-s.service * delay)
+	}
+	served := math.Log(mathext.GammaIncReg(ahead, (all-s.service)*delay)) - s.service*delay - ahead*math.Log1p(-s.service/all)
+	return min(1, mathext.GammaIncRegComp(ahead, all*delay)+math.Exp(served))
+}
+
+// ratio returns the ratio of two weights of the levels, as the packets that an objective counts find them.
+func (w *walk) ratio(o queue.Objective, upper, lower []float64) float64 {
+	rates, low := slices.Clone(w.Classes[phases.Steady].Shape), max(0, w.law.Low)
+	if o.Metric != queue.Backlog {
+		clear(rates)
+		for f, class := range w.ClassOf {
+			if w.Counts(o, f) { // the sliver takes the view of a packet that might have been sent
+				floats.AddScaled(rates, w.Scale[f]*w.levels[class]+1e-100, w.Classes[class].Shape)
+			}
+		}
+	}
+	var above, below float64
+	for phase, rate := range rates {
+		row := w.law.Span(phase, low, w.law.High)
+		above, below = above+rate*kernel.Dot(row, upper[low:w.law.High]), below+rate*kernel.Dot(row, lower[low:w.law.High])
+	}
+	return above / max(below, 1e-300)
+}
+
+// look notes the objectives' values at a time, which may be just after a change of rates.
+func (w *walk) look(now float64, changed bool) {
+	for i, o := range w.Objectives {
+		upper, lower := w.weigh(i)
+		t, value := &w.traces[i], w.ratio(o, upper, lower)
+		if !changed && t.last[1] == t.peak && t.last[1] > max(t.last[0], value) { // the top of a parabola through the three
+			t.doubt = math.Pow(value-t.last[0], 2) / (2*t.last[1] - value - t.last[0]) / 4
+		}
+		if t.last = [2]float64{t.last[1], value}; changed {
+			t.last[0] = value
+		}
+		if value > t.peak {
+			t.peak, t.peakAt, t.doubt = value, now, 0
+		}
+	}
+}
+
+func (w *walk) record() {
+	for i := range w.traces {
+		w.traces[i].timeline = append(w.traces[i].timeline, w.traces[i].last[1])
+	}
+	waits, admit := make([]float64, w.law.High), w.admit[1:]
+	for level := range waits {
+		waits[level] = admit[level] * float64(w.ahead(level)) / w.departures(w.Link.Servers)
+	}
+	w.timeline.MeanQueueLength = append(w.timeline.MeanQueueLength, w.law.MeanLevel())
+	w.timeline.MeanWait = append(w.timeline.MeanWait, w.ratio(queue.Objective{Flow: queue.AllFlows}, waits, admit))
+}
+
+func (w *walk) result() (*queue.Result, error) {
+	f := w.figures(w.views)
+	f.Relative += 2*negligibleChange + w.skipped
+	r, err := f.Result(w.Job)
+	if err != nil {
+		return nil, err
+	}
+	r.Timeline = w.timeline
+	for i, t := range w.traces {
+		p := &r.Objectives[i]
+		if p.Timeline, p.Peak, p.PeakAt = t.timeline, max(t.peak, p.Value), t.peakAt; w.Objectives[i].Peak {
+			p.Error = max(p.Error, t.doubt+f.Relative*p.Peak)
+		}
+	}
+	return r, nil
+}

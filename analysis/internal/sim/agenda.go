@@ -1,0 +1,56 @@
+package sim
+
+type entry struct {
+	at    float64
+	index int
+}
+
+// An agenda is a binary heap with the earliest entry first. container/heap would cost an
+// interface call for each comparison, in the innermost loop.
+type agenda []entry
+
+func (a agenda) order() {
+	for i := len(a)/2 - 1; i >= 0; i-- {
+		a.sink(i)
+	}
+}
+
+// postpone gives the first entry a later time.
+func (a agenda) postpone(at float64) {
+	if a[0].at = at; len(a) > 1 {
+		a.sink(0)
+	}
+}
+
+func (a agenda) sink(i int) {
+	moving := a[i]
+	for child := 2*i + 1; child < len(a); child = 2*i + 1 {
+		if child+1 < len(a) && a[child+1].at < a[child].at {
+			child++
+		}
+		if a[child].at >= moving.at {
+			break
+		}
+		a[i], i = a[child], child
+	}
+	a[i] = moving
+}
+
+func (a *agenda) add(e entry) {
+	*a = append(*a, e)
+	heap, i := *a, len(*a)-1
+	for ; i > 0 && heap[(i-1)/2].at > e.at; i = (i - 1) / 2 {
+		heap[i] = heap[(i-1)/2]
+	}
+	heap[i] = e
+}
+
+// take removes the first entry.
+func (a *agenda) take() entry {
+	heap := *a
+	first, last := heap[0], len(heap)-1
+	if heap[0], *a = heap[last], heap[:last]; last > 1 {
+		a.sink(0)
+	}
+	return first
+}
