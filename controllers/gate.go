@@ -114,7 +114,7 @@ func (g gateReconciler) decide(ctx context.Context, key admission.Key, m *memory
 	if r.census, err = survey.Census(ctx, key, profile); err != nil {
 		return nil, err
 	}
-	if err := survey.AddProfiles(ctx, r.census.Ledger, m.book.Profiles().Keys()...); err != nil {
+	if err := survey.AddProfiles(ctx, r.census.Ledger, m.book.Counts().Profiles()...); err != nil {
 		return nil, err
 	}
 	m.settle(r.census)
@@ -133,7 +133,7 @@ var errCacheBehind = errors.New("the cache is behind")
 func (g gateReconciler) checkInputs(ctx context.Context, r *round) error {
 	inputs := map[client.Object]string{r.census.Profile: "QueueProfile"}
 	for _, release := range r.Releases {
-		if profile := r.census.Ledger.Profiles[release.Traffic]; profile != nil {
+		if profile := r.census.Ledger.Profiles[release.Traffic.Key]; profile != nil {
 			inputs[profile] = "TrafficProfile"
 		}
 	}

@@ -2,9 +2,11 @@ package v1alpha1
 
 import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
-// Link says how one FIFO link or server serves. A packet in service is drained at whatever
+// Link says how one link or service serves. A packet in service is drained at whatever
 // the rate is at each moment.
 // +kubebuilder:validation:XValidation:rule="(has(self.rate)?1:0) + (has(self.schedule)?1:0) + (has(self.markov)?1:0) == 1",message="set exactly one of rate, schedule and markov"
+// +kubebuilder:validation:XValidation:rule="!has(self.burst) || !has(self.servers)",message="burst and servers do not go together: a token bucket has no servers, so remove one"
+// +kubebuilder:validation:XValidation:rule="!has(self.burst) || has(self.rate)",message="burst does not go with schedule or markov: a token bucket fills at a constant rate, so set rate, or remove burst"
 type Link struct {
 	// rate is a constant rate: bits a second (100Mbit/s), or work a second (1000/s).
 	// +optional
@@ -28,6 +30,41 @@ type Link struct {
 	// +optional
 	// +kubebuilder:validation:XValidation:rule="self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')",message="write a number and, with no space, one of ns, us, ms, s, m, h and d, such as 250us, 1h30m or 7d"
 	PropagationDelay Duration `json:"propagationDelay,omitempty"`
+	// classes are served in strict priority, the highest first. A packet in service finishes.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MinItems=2
+	// +kubebuilder:validation:MaxItems=8
+	Classes []Class `json:"classes,omitempty"`
+	// servers is that many servers, each at the link's rate, behind one queue. buffer counts those in service too.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=10000
+	Servers int32 `json:"servers,omitempty"`
+	// burst makes the link a token bucket of this depth, filled at rate, as Linux's tbf is: bytes on a link in
+	// bits, and otherwise work. A packet leaves once it is first in line and there are tokens for all of it.
+	// buffer then counts those that wait.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:ExclusiveMinimum=true
+	// +kubebuilder:validation:Maximum=1e15
+	Burst float64 `json:"burst,omitempty"`
+}
+
+// Class is one level of priority, with a FIFO queue of its own.
+type Class struct {
+	// name is how flows, objectives and pods name the class.
+	// +kubebuilder:validation:MinLength=1
+	// +kubebuilder:validation:MaxLength=63
+	Name string `json:"name"`
+	// buffer is the most packets of this class in the system. Absent: the link's.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=10000000
+	Buffer int32 `json:"buffer,omitempty"`
+	// drop is the chance that an arrival is dropped, by the packets of this class that it finds. Absent: the link's.
+	// +optional
+	Drop *Drop `json:"drop,omitempty"`
 }
 
 // LinkSchedule is a link rate that steps through time.
@@ -91,7 +128,7 @@ type LinkModelStatus struct {
 	RateVariance *float64 `json:"rateVariance,omitempty"`
 }
 
-// LinkModel describes how one FIFO link or server serves.
+// LinkModel describes how one link or service serves.
 // +kubebuilder:object:root=true
 // +kubebuilder:subresource:status
 // +kubebuilder:resource:shortName=lm,categories=sojourn

@@ -8,6 +8,8 @@ const (
 	LabelTrafficProfile = "sojourn.dev/traffic-profile"
 	// LabelQueueNamespace names the QueueProfile's namespace when it is not the pod's.
 	LabelQueueNamespace = "sojourn.dev/queue-namespace"
+	// LabelClass names the link's class that the pod's traffic is in, when it is not the last.
+	LabelClass = "sojourn.dev/class"
 	// SchedulingGate holds a pod until every objective holds with its traffic added.
 	SchedulingGate = "sojourn.dev/latency-budget"
 )

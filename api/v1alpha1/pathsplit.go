@@ -21,6 +21,11 @@ type Path struct {
 	// +listMapKey=name
 	// +kubebuilder:validation:MaxItems=64
 	Flows []Flow `json:"flows,omitempty"`
+	// class names the link's class in which the split traffic travels. Absent: the last.
+	// +optional
+	// +kubebuilder:validation:MinLength=1
+	// +kubebuilder:validation:MaxLength=63
+	Class string `json:"class,omitempty"`
 	// backend is the name in the HTTPRoute's backendRefs that gets this path's weight. Set it with
 	// applyTo.
 	// +optional

@@ -20,6 +20,11 @@ type Flow struct {
 	// +kubebuilder:validation:Minimum=1
 	// +kubebuilder:validation:Maximum=100000
 	Count int32 `json:"count,omitempty"`
+	// class names one of the link's classes. Absent: the last.
+	// +optional
+	// +kubebuilder:validation:MinLength=1
+	// +kubebuilder:validation:MaxLength=63
+	Class string `json:"class,omitempty"`
 }
 
 // Over says whether a probability is held to its limit on average or at every instant.
@@ -38,17 +43,23 @@ const (
 // +kubebuilder:validation:XValidation:rule="has(self.within) == has(self.minThroughput)",message="set within and minThroughput together"
 // +kubebuilder:validation:XValidation:rule="!has(self.deliveredOnly) || !self.deliveredOnly || has(self.delay)",message="set deliveredOnly only with delay"
 // +kubebuilder:validation:XValidation:rule="!has(self.over) || self.over != 'Peak' || !has(self.minThroughput)",message="minThroughput has no peak: remove over"
+// +kubebuilder:validation:XValidation:rule="!has(self.flow) || !has(self.class)",message="set flow or class, not both"
 type Objective struct {
 	// name identifies the objective in status, events and metrics.
 	// +kubebuilder:validation:MinLength=1
 	// +kubebuilder:validation:MaxLength=63
 	Name string `json:"name"`
 	// flow names the flow whose packets count. Absent: all packets together.
-	// The queue length is the same for every flow.
+	// The queue length is that of the flow's class, if the link has classes.
 	// +optional
 	// +kubebuilder:validation:MinLength=1
 	// +kubebuilder:validation:MaxLength=63
 	Flow string `json:"flow,omitempty"`
+	// class, in place of flow, names the class whose packets count, those of pods too.
+	// +optional
+	// +kubebuilder:validation:MinLength=1
+	// +kubebuilder:validation:MaxLength=63
+	Class string `json:"class,omitempty"`
 	// delay limits the fraction of offered packets that are dropped or take longer than this:
 	// wait, own service and propagation.
 	// +optional
@@ -135,7 +146,7 @@ type RecommendDrop struct {
 	// Any (any non-decreasing function). Absent: Any.
 	// +optional
 	Family DropFamily `json:"family,omitempty"`
-	// maxBuffer is the largest buffer to recommend. Absent: the link's buffer, or 10000 if it has none.
+	// maxBuffer is the largest buffer to recommend. Absent: the link's or the class's buffer, or 10000 if it has none.
 	// +optional
 	// +kubebuilder:validation:Minimum=1
 	// +kubebuilder:validation:Maximum=10000000
@@ -185,6 +196,12 @@ type Admission struct {
 	// nodeSelector selects the nodes that have such a link. Absent: all that have topologyKey.
 	// +optional
 	NodeSelector *metav1.LabelSelector `json:"nodeSelector,omitempty"`
+	// classes are those that pods may name with the label sojourn.dev/class. The last is always open.
+	// +optional
+	// +listType=set
+	// +kubebuilder:validation:MaxItems=8
+	// +kubebuilder:validation:items:MaxLength=63
+	Classes []string `json:"classes,omitempty"`
 }
 
 // QueueProfileSpec says which flows share a link, and which objectives they must meet.

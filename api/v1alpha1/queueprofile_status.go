@@ -34,7 +34,8 @@ type QueueProfileStatus struct {
 	// meanQueueLength is the time average of the number of packets in the system.
 	// +optional
 	MeanQueueLength *float64 `json:"meanQueueLength,omitempty"`
-	// meanWaitSeconds is the time average of the time needed to clear the packets present.
+	// meanWaitSeconds is the time average of the time needed to clear the packets present. With classes,
+	// servers or burst, it is the mean time for which delivered packets wait before their service.
 	// +optional
 	MeanWaitSeconds *float64 `json:"meanWaitSeconds,omitempty"`
 	// meanDelaySeconds is the mean delay of delivered packets.
@@ -56,6 +57,11 @@ type QueueProfileStatus struct {
 	// +listType=atomic
 	// +kubebuilder:validation:MaxItems=1024
 	Flows []FlowStatus `json:"flows,omitempty"`
+	// classes are in the order of the link's.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MaxItems=8
+	Classes []ClassStatus `json:"classes,omitempty"`
 	// timeline follows the queue over the horizon or period.
 	// +optional
 	Timeline *Timeline `json:"timeline,omitempty"`
@@ -162,6 +168,10 @@ type FlowStatus struct {
 	// name is the flow's name.
 	// +kubebuilder:validation:MaxLength=320
 	Name string `json:"name"`
+	// class is the flow's, if the link has classes.
+	// +optional
+	// +kubebuilder:validation:MaxLength=63
+	Class string `json:"class,omitempty"`
 	// meanDelaySeconds is the mean delay of the flow's delivered packets.
 	// +optional
 	MeanDelaySeconds *float64 `json:"meanDelaySeconds,omitempty"`
@@ -174,6 +184,28 @@ type FlowStatus struct {
 	// delaySeconds gives quantiles of the delay of the flow's delivered packets.
 	// +optional
 	DelaySeconds *Quantiles `json:"delaySeconds,omitempty"`
+}
+
+// ClassStatus is the prediction for one class.
+type ClassStatus struct {
+	// name is the class's name.
+	// +kubebuilder:validation:MaxLength=63
+	Name string `json:"name"`
+	// method says how the figures of the class and its flows were obtained.
+	// +optional
+	Method *MethodStatus `json:"method,omitempty"`
+	// utilization is the class's offered work over the mean link rate.
+	// +optional
+	Utilization *float64 `json:"utilization,omitempty"`
+	// overloaded means that the class's queue grows without bound.
+	// +optional
+	Overloaded bool `json:"overloaded,omitempty"`
+	// meanDelaySeconds is the mean delay of the class's delivered packets.
+	// +optional
+	MeanDelaySeconds *float64 `json:"meanDelaySeconds,omitempty"`
+	// loss is the fraction of the class's packets that are dropped.
+	// +optional
+	Loss *float64 `json:"loss,omitempty"`
 }
 
 // Quantiles of a delay, in seconds.
@@ -218,15 +250,23 @@ type Headroom struct {
 	// trafficScale is the greatest factor on every traffic rate that meets every objective.
 	// +optional
 	TrafficScale *float64 `json:"trafficScale,omitempty"`
+	// servers is the fewest that meet every objective, if the link sets servers. Absent if 10000 do not.
+	// +optional
+	Servers int32 `json:"servers,omitempty"`
 }
 
 // RecommendedDrop is ready to paste into the link.
 // +structType=atomic
 type RecommendedDrop struct {
-	// buffer goes into the link's buffer.
+	// buffer goes into the link's buffer. With classes, it and drop are those of the last.
 	Buffer int32 `json:"buffer"`
 	// drop goes into the link's drop. It has no points when the buffer alone is best.
 	Drop Drop `json:"drop"`
+	// classes goes into the link's classes.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MaxItems=8
+	Classes []Class `json:"classes,omitempty"`
 	// loss is the fraction of offered packets dropped under this function.
 	Loss float64 `json:"loss"`
 	// objectives are the predictions under this function.
@@ -235,9 +275,10 @@ type RecommendedDrop struct {
 	// +listMapKey=name
 	// +kubebuilder:validation:MaxItems=32
 	Objectives []ObjectiveOutcome `json:"objectives,omitempty"`
-	// tc gives arguments for `tc qdisc`. A trailing comment marks an approximation.
+	// tc gives arguments for `tc qdisc`. With classes or burst, it is lines for `tc -batch` that build the whole
+	// tree on $DEV. A trailing comment marks an approximation.
 	// +optional
-	// +kubebuilder:validation:MaxLength=512
+	// +kubebuilder:validation:MaxLength=4096
 	TC string `json:"tc,omitempty"`
 }
 
@@ -266,8 +307,7 @@ type AdmissionStatus struct {
 	// room says how many more pods would fit, for each TrafficProfile that a pod names. With topologyKey,
 	// that is in the worst domain.
 	// +optional
-	// +listType=map
-	// +listMapKey=trafficProfile
+	// +listType=atomic
 	// +kubebuilder:validation:MaxItems=256
 	Room []Room `json:"room,omitempty"`
 	// domains are the most strained values of topologyKey, from the worst, whose figures the status has.
@@ -326,6 +366,10 @@ type WorkloadRoom struct {
 	// trafficProfile is the one that its pods name.
 	// +kubebuilder:validation:MaxLength=63
 	TrafficProfile string `json:"trafficProfile"`
+	// class is the one that its pods name, if any.
+	// +optional
+	// +kubebuilder:validation:MaxLength=63
+	Class string `json:"class,omitempty"`
 	// pods counts those that are admitted, and those that are gone and about to be replaced.
 	Pods int32 `json:"pods"`
 }
@@ -350,6 +394,10 @@ type Room struct {
 	// trafficProfile is the profile's name, as NAMESPACE/NAME if it is in another namespace.
 	// +kubebuilder:validation:MaxLength=320
 	TrafficProfile string `json:"trafficProfile"`
+	// class is the one that the pods would name. Absent: the last.
+	// +optional
+	// +kubebuilder:validation:MaxLength=63
+	Class string `json:"class,omitempty"`
 	// pods is the number of further pods that fit.
 	Pods int32 `json:"pods"`
 	// atLeast means that the search ran past its work budget, so that more may fit.

@@ -98,6 +98,15 @@ spec:
               admission:
                 description: admission lets labelled pods join. Without it they wait.
                 properties:
+                  classes:
+                    description: classes are those that pods may name with the label
+                      sojourn.dev/class. The last is always open.
+                    items:
+                      maxLength: 63
+                      type: string
+                    maxItems: 8
+                    type: array
+                    x-kubernetes-list-type: set
                   mode:
                     description: 'mode is Enforce, to hold a pod until it fits, or
                       Warn, to admit it and say so. Absent: Enforce.'
@@ -229,6 +238,12 @@ spec:
                 items:
                   description: Flow is a number of independent sources that send alike.
                   properties:
+                    class:
+                      description: 'class names one of the link''s classes. Absent:
+                        the last.'
+                      maxLength: 63
+                      minLength: 1
+                      type: string
                     count:
                       description: 'count is the number of sources. Sources of one
                         schedule step together. Absent: 1.'
@@ -653,6 +668,80 @@ spec:
                     maximum: 10000000
                     minimum: 1
                     type: integer
+                  burst:
+                    description: |-
+                      burst makes the link a token bucket of this depth, filled at rate, as Linux's tbf is: bytes on a link in
+                      bits, and otherwise work. A packet leaves once it is first in line and there are tokens for all of it.
+                      buffer then counts those that wait.
+                    exclusiveMinimum: true
+                    maximum: 1000000000000000
+                    minimum: 0
+                    type: number
+                  classes:
+                    description: classes are served in strict priority, the highest
+                      first. A packet in service finishes.
+                    items:
+                      description: Class is one level of priority, with a FIFO queue
+                        of its own.
+                      properties:
+                        buffer:
+                          description: 'buffer is the most packets of this class in
+                            the system. Absent: the link''s.'
+                          format: int32
+                          maximum: 10000000
+                          minimum: 1
+                          type: integer
+                        drop:
+                          description: 'drop is the chance that an arrival is dropped,
+                            by the packets of this class that it finds. Absent: the
+                            link''s.'
+                          properties:
+                            exponent:
+                              description: 'exponent bends the ramp: below 1 drops
+                                sooner, above 1 later. Absent: 1.'
+                              maximum: 1000
+                              minimum: 0.001
+                              type: number
+                            points:
+                              description: points are in increasing order of queueLength.
+                                With none, nothing is dropped early.
+                              items:
+                                description: DropPoint is one corner of a drop function.
+                                properties:
+                                  probability:
+                                    description: probability is the chance of being
+                                      dropped, from 0 to 1.
+                                    maximum: 1
+                                    minimum: 0
+                                    type: number
+                                  queueLength:
+                                    description: queueLength is the number of packets
+                                      that the arrival finds in the system.
+                                    format: int32
+                                    maximum: 10000000
+                                    minimum: 0
+                                    type: integer
+                                required:
+                                - probability
+                                - queueLength
+                                type: object
+                              maxItems: 1024
+                              type: array
+                              x-kubernetes-list-type: atomic
+                          type: object
+                        name:
+                          description: name is how flows, objectives and pods name
+                            the class.
+                          maxLength: 63
+                          minLength: 1
+                          type: string
+                      required:
+                      - name
+                      type: object
+                    maxItems: 8
+                    minItems: 2
+                    type: array
+                    x-kubernetes-list-type: atomic
                   drop:
                     description: drop is the chance that an arrival is dropped, by
                       the queue length it finds.
@@ -832,11 +921,24 @@ spec:
                     required:
                     - steps
                     type: object
+                  servers:
+                    description: servers is that many servers, each at the link's
+                      rate, behind one queue. buffer counts those in service too.
+                    format: int32
+                    maximum: 10000
+                    minimum: 1
+                    type: integer
                 type: object
                 x-kubernetes-validations:
                 - message: set exactly one of rate, schedule and markov
                   rule: (has(self.rate)?1:0) + (has(self.schedule)?1:0) + (has(self.markov)?1:0)
                     == 1
+                - message: 'burst and servers do not go together: a token bucket has
+                    no servers, so remove one'
+                  rule: '!has(self.burst) || !has(self.servers)'
+                - message: 'burst does not go with schedule or markov: a token bucket
+                    fills at a constant rate, so set rate, or remove burst'
+                  rule: '!has(self.burst) || has(self.rate)'
               linkRef:
                 description: linkRef names a LinkModel that says how the link serves.
                 properties:
@@ -864,6 +966,12 @@ spec:
                   description: Objective is one limit on delay, queue length, loss
                     or throughput.
                   properties:
+                    class:
+                      description: class, in place of flow, names the class whose
+                        packets count, those of pods too.
+                      maxLength: 63
+                      minLength: 1
+                      type: string
                     delay:
                       description: |-
                         delay limits the fraction of offered packets that are dropped or take longer than this:
@@ -881,7 +989,7 @@ spec:
                     flow:
                       description: |-
                         flow names the flow whose packets count. Absent: all packets together.
-                        The queue length is the same for every flow.
+                        The queue length is that of the flow's class, if the link has classes.
                       maxLength: 63
                       minLength: 1
                       type: string
@@ -985,6 +1093,8 @@ spec:
                     rule: '!has(self.deliveredOnly) || !self.deliveredOnly || has(self.delay)'
                   - message: 'minThroughput has no peak: remove over'
                     rule: '!has(self.over) || self.over != ''Peak'' || !has(self.minThroughput)'
+                  - message: set flow or class, not both
+                    rule: '!has(self.flow) || !has(self.class)'
                 maxItems: 32
                 type: array
                 x-kubernetes-list-map-keys:
@@ -1004,7 +1114,7 @@ spec:
                     type: string
                   maxBuffer:
                     description: 'maxBuffer is the largest buffer to recommend. Absent:
-                      the link''s buffer, or 10000 if it has none.'
+                      the link''s or the class''s buffer, or 10000 if it has none.'
                     format: int32
                     maximum: 10000000
                     minimum: 1
@@ -1102,6 +1212,11 @@ spec:
                           description: atLeast means that the search ran past its
                             work budget, so that more may fit.
                           type: boolean
+                        class:
+                          description: 'class is the one that the pods would name.
+                            Absent: the last.'
+                          maxLength: 63
+                          type: string
                         pods:
                           description: pods is the number of further pods that fit.
                           format: int32
@@ -1117,9 +1232,7 @@ spec:
                       type: object
                     maxItems: 256
                     type: array
-                    x-kubernetes-list-map-keys:
-                    - trafficProfile
-                    x-kubernetes-list-type: map
+                    x-kubernetes-list-type: atomic
                   standIns:
                     description: |-
                       standIns are TrafficProfiles that are now missing or cannot be used, as they last could be. Their
@@ -1596,6 +1709,10 @@ spec:
                       description: WorkloadRoom is the room that one workload holds
                         for pods of one TrafficProfile.
                       properties:
+                        class:
+                          description: class is the one that its pods name, if any.
+                          maxLength: 63
+                          type: string
                         kind:
                           description: kind is the workload's, such as Deployment.
                           type: string
@@ -1630,6 +1747,65 @@ spec:
                 - waitingPods
                 type: object
                 x-kubernetes-map-type: atomic
+              classes:
+                description: classes are in the order of the link's.
+                items:
+                  description: ClassStatus is the prediction for one class.
+                  properties:
+                    loss:
+                      description: loss is the fraction of the class's packets that
+                        are dropped.
+                      type: number
+                    meanDelaySeconds:
+                      description: meanDelaySeconds is the mean delay of the class's
+                        delivered packets.
+                      type: number
+                    method:
+                      description: method says how the figures of the class and its
+                        flows were obtained.
+                      properties:
+                        kind:
+                          description: 'kind is the weakest kind of method used: Exact,
+                            Approximate, Bound or Simulated.'
+                          enum:
+                          - Exact
+                          - Approximate
+                          - Bound
+                          - Simulated
+                          type: string
+                        name:
+                          description: name is the method's name; several are joined
+                            with "+".
+                          maxLength: 128
+                          type: string
+                        note:
+                          description: note says what the method assumed or left out,
+                            when there is something to say.
+                          maxLength: 1024
+                          type: string
+                      required:
+                      - kind
+                      - name
+                      type: object
+                      x-kubernetes-map-type: atomic
+                    name:
+                      description: name is the class's name.
+                      maxLength: 63
+                      type: string
+                    overloaded:
+                      description: overloaded means that the class's queue grows without
+                        bound.
+                      type: boolean
+                    utilization:
+                      description: utilization is the class's offered work over the
+                        mean link rate.
+                      type: number
+                  required:
+                  - name
+                  type: object
+                maxItems: 8
+                type: array
+                x-kubernetes-list-type: atomic
               conditions:
                 description: |-
                   conditions are Ready, WithinBudget, Stalled, DropRecommended with spec.recommendDrop, Observed if
@@ -1699,6 +1875,10 @@ spec:
                 items:
                   description: FlowStatus is the prediction for one flow.
                   properties:
+                    class:
+                      description: class is the flow's, if the link has classes.
+                      maxLength: 63
+                      type: string
                     delaySeconds:
                       description: delaySeconds gives quantiles of the delay of the
                         flow's delivered packets.
@@ -1743,6 +1923,11 @@ spec:
                     description: linkScale is the least factor on every link rate
                       that meets every objective.
                     type: number
+                  servers:
+                    description: servers is the fewest that meet every objective,
+                      if the link sets servers. Absent if 10000 do not.
+                    format: int32
+                    type: integer
                   trafficScale:
                     description: trafficScale is the greatest factor on every traffic
                       rate that meets every objective.
@@ -1766,8 +1951,9 @@ spec:
                   packets in the system.
                 type: number
               meanWaitSeconds:
-                description: meanWaitSeconds is the time average of the time needed
-                  to clear the packets present.
+                description: |-
+                  meanWaitSeconds is the time average of the time needed to clear the packets present. With classes,
+                  servers or burst, it is the mean time for which delivered packets wait before their service.
                 type: number
               measurements:
                 description: measurements are the answers to the objectives' queries.
@@ -1939,9 +2125,73 @@ spec:
                   none can.
                 properties:
                   buffer:
-                    description: buffer goes into the link's buffer.
+                    description: buffer goes into the link's buffer. With classes,
+                      it and drop are those of the last.
                     format: int32
                     type: integer
+                  classes:
+                    description: classes goes into the link's classes.
+                    items:
+                      description: Class is one level of priority, with a FIFO queue
+                        of its own.
+                      properties:
+                        buffer:
+                          description: 'buffer is the most packets of this class in
+                            the system. Absent: the link''s.'
+                          format: int32
+                          maximum: 10000000
+                          minimum: 1
+                          type: integer
+                        drop:
+                          description: 'drop is the chance that an arrival is dropped,
+                            by the packets of this class that it finds. Absent: the
+                            link''s.'
+                          properties:
+                            exponent:
+                              description: 'exponent bends the ramp: below 1 drops
+                                sooner, above 1 later. Absent: 1.'
+                              maximum: 1000
+                              minimum: 0.001
+                              type: number
+                            points:
+                              description: points are in increasing order of queueLength.
+                                With none, nothing is dropped early.
+                              items:
+                                description: DropPoint is one corner of a drop function.
+                                properties:
+                                  probability:
+                                    description: probability is the chance of being
+                                      dropped, from 0 to 1.
+                                    maximum: 1
+                                    minimum: 0
+                                    type: number
+                                  queueLength:
+                                    description: queueLength is the number of packets
+                                      that the arrival finds in the system.
+                                    format: int32
+                                    maximum: 10000000
+                                    minimum: 0
+                                    type: integer
+                                required:
+                                - probability
+                                - queueLength
+                                type: object
+                              maxItems: 1024
+                              type: array
+                              x-kubernetes-list-type: atomic
+                          type: object
+                        name:
+                          description: name is how flows, objectives and pods name
+                            the class.
+                          maxLength: 63
+                          minLength: 1
+                          type: string
+                      required:
+                      - name
+                      type: object
+                    maxItems: 8
+                    type: array
+                    x-kubernetes-list-type: atomic
                   drop:
                     description: drop goes into the link's drop. It has no points
                       when the buffer alone is best.
@@ -2014,9 +2264,10 @@ spec:
                     - name
                     x-kubernetes-list-type: map
                   tc:
-                    description: tc gives arguments for `tc qdisc`. A trailing comment
-                      marks an approximation.
-                    maxLength: 512
+                    description: |-
+                      tc gives arguments for `tc qdisc`. With classes or burst, it is lines for `tc -batch` that build the whole
+                      tree on $DEV. A trailing comment marks an approximation.
+                    maxLength: 4096
                     type: string
                 required:
                 - buffer

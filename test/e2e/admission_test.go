@@ -182,6 +182,27 @@ func TestADeploymentOfFortyGetsEight(t *testing.T) {
 	s.expectPods(8, 32)
 }
 
+func TestPodsJoinTheClassesThatAreOpenToThem(t *testing.T) {
+	s := newSpace(t)
+	link := func(open string) string {
+		return object("QueueProfile", "uplink", "link: {rate: 50Mbit/s, classes: [{name: urgent}, {name: bulk}]}, admission: {classes: ["+open+"]}, "+
+			"objectives: [{name: late, class: urgent, delay: 6ms, maxProbability: 1.0e-9}]")
+	}
+	s.apply(camera, sensor, link(""))
+	urgent := s.pod("urgent", "sensor")
+	urgent.Labels[v1alpha1.LabelClass] = "urgent"
+	must(t, cluster.Client.Create(t.Context(), urgent))
+	s.createPods("camera", "camera", 2)
+	s.expectPods(2, 1)
+	s.awaitPodCondition("urgent", corev1.ConditionFalse, "spec.admission.classes")
+	s.apply(link("urgent"))
+	s.expectPods(3, 0)
+	s.eventually(func() error {
+		return containing(s.kubectl("get", "qp", "uplink", "-o", "jsonpath={.status.flows[*].name} {.status.flows[*].class} {.status.classes[*].name}"),
+			"pods/camera pods/sensor@urgent bulk urgent urgent bulk")
+	})
+}
+
 func TestOrderOfAdmission(t *testing.T) {
 	s := newSpace(t)
 	s.apply(camera, sensor, "---\n{apiVersion: scheduling.k8s.io/v1, kind: PriorityClass, metadata: {name: urgent}, value: 1000}\n")
@@ -310,6 +331,7 @@ func TestTheGateCannotBeBypassed(t *testing.T) {
 	refused("cannot be added, changed or removed", "label", "pod", "held-000", v1alpha1.LabelQueueProfile+"-")
 	refused("cannot be added, changed or removed", "label", "pod", "held-000", "--overwrite", v1alpha1.LabelTrafficProfile+"=small")
 	refused("cannot be added, changed or removed", "label", "pod", "held-000", v1alpha1.LabelQueueNamespace+"=other")
+	refused("cannot be added, changed or removed", "label", "pod", "held-000", v1alpha1.LabelClass+"=urgent")
 	refused("cannot be added, changed or removed", "label", "pod", "plain-000", v1alpha1.LabelQueueProfile+"=uplink")
 	refused("cannot be added, changed or removed", "patch", "pod", "held-000", "--subresource=status", "-p", `{"metadata":{"labels":{"sojourn.dev/traffic-profile":"small"}}}`)
 	s.kubectl("label", "pod", "held-000", "unrelated=edit")

@@ -219,6 +219,7 @@ func TestMetrics(t *testing.T) {
 		}
 	}
 	s.apply(camera, uplink("50Mbit/s", "admission: {}"),
+		object("QueueProfile", "pool", "link: {rate: 20/s, servers: 40}, flows: [{name: a, traffic: {poisson: {rate: 900/s}}}], objectives: [{name: mean, meanDelay: 52ms}]"),
 		object("PathSplit", "split", "traffic: {poisson: {rate: 1/s}}, paths: [{name: a, link: {rate: 1/s}}, {name: b, link: {rate: 1/s}}]"))
 	s.createPods("camera", "camera", 9)
 	labels := fmt.Sprintf(`{name="uplink",namespace=%q`, s.name)
@@ -226,7 +227,7 @@ func TestMetrics(t *testing.T) {
 		_, text := scrape(t, operator, reader)
 		return containing(text, "sojourn_objective_predicted"+labels+`,objective="late"} 0.00084`, "sojourn_objective_limit"+labels+`,objective="late"} 0.001`,
 			"sojourn_admitted_pods"+labels+"} 8", "sojourn_waiting_pods"+labels+"} 1", "sojourn_headroom_traffic_scale"+labels+"} 1.0",
-			`sojourn_analysis_duration_seconds_count{method="QBD"}`, `path="a"} 0.5`)
+			`sojourn_analysis_duration_seconds_count{method="QBD"}`, `path="a"} 0.5`, fmt.Sprintf(`sojourn_headroom_servers{name="pool",namespace=%q} 52`, s.name))
 	})
 
 	for _, command := range [][]string{{"check", "rules", "config/monitoring/alerts.yaml"}, {"test", "rules", "config/monitoring/alerts_test.yaml"}} {

@@ -113,6 +113,12 @@ spec:
                       maxLength: 253
                       minLength: 1
                       type: string
+                    class:
+                      description: 'class names the link''s class in which the split
+                        traffic travels. Absent: the last.'
+                      maxLength: 63
+                      minLength: 1
+                      type: string
                     flows:
                       description: flows are the path's other traffic, which is not
                         split.
@@ -120,6 +126,12 @@ spec:
                         description: Flow is a number of independent sources that
                           send alike.
                         properties:
+                          class:
+                            description: 'class names one of the link''s classes.
+                              Absent: the last.'
+                            maxLength: 63
+                            minLength: 1
+                            type: string
                           count:
                             description: 'count is the number of sources. Sources
                               of one schedule step together. Absent: 1.'
@@ -539,6 +551,82 @@ spec:
                           maximum: 10000000
                           minimum: 1
                           type: integer
+                        burst:
+                          description: |-
+                            burst makes the link a token bucket of this depth, filled at rate, as Linux's tbf is: bytes on a link in
+                            bits, and otherwise work. A packet leaves once it is first in line and there are tokens for all of it.
+                            buffer then counts those that wait.
+                          exclusiveMinimum: true
+                          maximum: 1000000000000000
+                          minimum: 0
+                          type: number
+                        classes:
+                          description: classes are served in strict priority, the
+                            highest first. A packet in service finishes.
+                          items:
+                            description: Class is one level of priority, with a FIFO
+                              queue of its own.
+                            properties:
+                              buffer:
+                                description: 'buffer is the most packets of this class
+                                  in the system. Absent: the link''s.'
+                                format: int32
+                                maximum: 10000000
+                                minimum: 1
+                                type: integer
+                              drop:
+                                description: 'drop is the chance that an arrival is
+                                  dropped, by the packets of this class that it finds.
+                                  Absent: the link''s.'
+                                properties:
+                                  exponent:
+                                    description: 'exponent bends the ramp: below 1
+                                      drops sooner, above 1 later. Absent: 1.'
+                                    maximum: 1000
+                                    minimum: 0.001
+                                    type: number
+                                  points:
+                                    description: points are in increasing order of
+                                      queueLength. With none, nothing is dropped early.
+                                    items:
+                                      description: DropPoint is one corner of a drop
+                                        function.
+                                      properties:
+                                        probability:
+                                          description: probability is the chance of
+                                            being dropped, from 0 to 1.
+                                          maximum: 1
+                                          minimum: 0
+                                          type: number
+                                        queueLength:
+                                          description: queueLength is the number of
+                                            packets that the arrival finds in the
+                                            system.
+                                          format: int32
+                                          maximum: 10000000
+                                          minimum: 0
+                                          type: integer
+                                      required:
+                                      - probability
+                                      - queueLength
+                                      type: object
+                                    maxItems: 1024
+                                    type: array
+                                    x-kubernetes-list-type: atomic
+                                type: object
+                              name:
+                                description: name is how flows, objectives and pods
+                                  name the class.
+                                maxLength: 63
+                                minLength: 1
+                                type: string
+                            required:
+                            - name
+                            type: object
+                          maxItems: 8
+                          minItems: 2
+                          type: array
+                          x-kubernetes-list-type: atomic
                         drop:
                           description: drop is the chance that an arrival is dropped,
                             by the queue length it finds.
@@ -724,11 +812,26 @@ spec:
                           required:
                           - steps
                           type: object
+                        servers:
+                          description: servers is that many servers, each at the link's
+                            rate, behind one queue. buffer counts those in service
+                            too.
+                          format: int32
+                          maximum: 10000
+                          minimum: 1
+                          type: integer
                       type: object
                       x-kubernetes-validations:
                       - message: set exactly one of rate, schedule and markov
                         rule: (has(self.rate)?1:0) + (has(self.schedule)?1:0) + (has(self.markov)?1:0)
                           == 1
+                      - message: 'burst and servers do not go together: a token bucket
+                          has no servers, so remove one'
+                        rule: '!has(self.burst) || !has(self.servers)'
+                      - message: 'burst does not go with schedule or markov: a token
+                          bucket fills at a constant rate, so set rate, or remove
+                          burst'
+                        rule: '!has(self.burst) || has(self.rate)'
                     linkRef:
                       description: linkRef names a LinkModel that says how the path
                         serves.

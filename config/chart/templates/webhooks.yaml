@@ -50,7 +50,7 @@ webhooks:
     expression: >-
       (!object.spec.?schedulingGates.orValue([]).exists(g, g.name == 'sojourn.dev/latency-budget') &&
       (oldObject == null || oldObject.spec.?schedulingGates.orValue([]).exists(g, g.name == 'sojourn.dev/latency-budget'))) ||
-      (oldObject != null && ['sojourn.dev/queue-profile', 'sojourn.dev/traffic-profile', 'sojourn.dev/queue-namespace'].exists(k,
+      (oldObject != null && ['sojourn.dev/queue-profile', 'sojourn.dev/traffic-profile', 'sojourn.dev/queue-namespace', 'sojourn.dev/class'].exists(k,
       object.metadata.?labels[?k] != oldObject.metadata.?labels[?k]))
 # Only an early answer: the gate has the last word, so this one fails open.
 - name: workloads.sojourn.dev

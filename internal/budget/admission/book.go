@@ -28,7 +28,7 @@ type holding struct {
 
 // A seat is the room of one pod.
 type seat struct {
-	traffic Key
+	traffic Traffic
 	// placed means that its domain is known.
 	domain string
 	placed bool
@@ -127,7 +127,7 @@ func (h *holding) cover(leaving []seat) {
 		}
 	}
 	slices.SortFunc(h.vacant, func(a, b seat) int {
-		return cmp.Or(compareBools(a.covered, b.covered), strings.Compare(a.name, b.name), compareKeys(a.traffic, b.traffic))
+		return cmp.Or(compareBools(a.covered, b.covered), strings.Compare(a.name, b.name), compareTraffic(a.traffic, b.traffic))
 	})
 }
 
@@ -162,8 +162,8 @@ func compareBools(a, b bool) int {
 	return 1
 }
 
-// Profiles returns those of the seats.
-func (b Book) Profiles() Counts {
+// Counts returns the numbers of seats.
+func (b Book) Counts() Counts {
 	counts := Counts{}
 	for _, h := range b {
 		for key, seats := range h.counts() {
@@ -191,11 +191,11 @@ const mostWorkloads = 1024
 func (b Book) Status() (all []v1alpha1.WorkloadRoom) {
 	for w, h := range b {
 		for key, seats := range h.counts() {
-			all = append(all, v1alpha1.WorkloadRoom{Namespace: w.Namespace, Kind: w.Kind, Name: w.Name, TrafficProfile: key.Name, Pods: int32(seats)})
+			all = append(all, v1alpha1.WorkloadRoom{Namespace: w.Namespace, Kind: w.Kind, Name: w.Name, TrafficProfile: key.Name, Class: key.Class, Pods: int32(seats)})
 		}
 	}
 	byName := func(a, b v1alpha1.WorkloadRoom) int {
-		return cmp.Or(strings.Compare(a.Namespace, b.Namespace), strings.Compare(a.Name, b.Name), strings.Compare(a.Kind, b.Kind), strings.Compare(a.TrafficProfile, b.TrafficProfile))
+		return cmp.Or(strings.Compare(a.Namespace, b.Namespace), strings.Compare(a.Name, b.Name), strings.Compare(a.Kind, b.Kind), strings.Compare(a.TrafficProfile, b.TrafficProfile), strings.Compare(a.Class, b.Class))
 	}
 	slices.SortFunc(all, func(a, b v1alpha1.WorkloadRoom) int { return cmp.Or(cmp.Compare(a.Pods, b.Pods), byName(a, b)) })
 	all = all[:min(len(all), mostWorkloads)]
@@ -214,7 +214,7 @@ func OpenBook(profile *v1alpha1.QueueProfile, now time.Time) Book {
 		if b[w] == nil {
 			b[w] = &holding{active: now}
 		}
-		s := seat{traffic: Key{Namespace: room.Namespace, Name: room.TrafficProfile}, placed: profile.Spec.Admission.TopologyKey == ""}
+		s := seat{traffic: Traffic{Key{Namespace: room.Namespace, Name: room.TrafficProfile}, room.Class}, placed: profile.Spec.Admission.TopologyKey == ""}
 		b[w].vacant = append(b[w].vacant, slices.Repeat([]seat{s}, max(0, min(int(room.Pods), MaxPods-len(b[w].vacant))))...)
 	}
 	return b

@@ -64,7 +64,7 @@ func (c *Census) Sources() map[string]*v1alpha1.TrafficProfile {
 	all := map[string]*v1alpha1.TrafficProfile{}
 	maps.Copy(all, c.Traffic)
 	for key := range CountsOf(c.Admitted) {
-		all[c.Ledger.Name(key)] = c.Ledger.Profiles[key]
+		all[c.Ledger.Name(key.Key)] = c.Ledger.Profiles[key.Key]
 	}
 	return all
 }

@@ -66,6 +66,7 @@ type Hold struct {
 // Reasons for a hold, beside those of a QueueProfile's conditions.
 const (
 	ReasonNotAccepted    = "NotAccepted"
+	ReasonClassNotOpen   = "ClassNotOpen"
 	ReasonOtherGate      = "BehindAnotherGate"
 	ReasonReleaseRefused = "ReleaseRefused"
 	ReasonNoNode         = "NoNodeWithTheLink"
@@ -85,7 +86,7 @@ type round struct {
 	waiters []*waiter
 	states  map[*domain]*state
 	reaches map[string]*reach
-	usable  map[Key]Verdict
+	usable  map[Traffic]Verdict
 	// unbound holds the workloads that have a pod on its way to a node.
 	unbound map[Workload]bool
 	placed  int
@@ -113,7 +114,7 @@ type waiter struct {
 func Decide(ctx context.Context, s *Situation) (*Decision, error) {
 	o := newOracle(ctx, s.Census)
 	for {
-		r := &round{Situation: s, layout: newLayout(s.Census), oracle: o, states: map[*domain]*state{}, reaches: map[string]*reach{}, usable: map[Key]Verdict{}, unbound: map[Workload]bool{}}
+		r := &round{Situation: s, layout: newLayout(s.Census), oracle: o, states: map[*domain]*state{}, reaches: map[string]*reach{}, usable: map[Traffic]Verdict{}, unbound: map[Workload]bool{}}
 		r.pastLimit = evaluate.PastLimit(s.Profile)
 		r.screen()
 		r.keepSeats()

@@ -52,7 +52,7 @@ func (c *Census) Loads() (loads []Load, digest string, err error) {
 
 // busiest returns the first few loads by offered work, and each other that is no part of one before it.
 func (c *Census) busiest() (loads []Load) {
-	work := map[Key]float64{}
+	work := map[Traffic]float64{}
 	for key := range CountsOf(c.Admitted) {
 		if q, err := c.Ledger.Queue(Counts{key: 1}); err == nil {
 			flow := q.Model.Flows[len(q.Model.Flows)-1]

@@ -21,15 +21,15 @@ func (l *Ledger) suits(key Key, profile *v1alpha1.TrafficProfile) bool {
 	if l.Base == nil {
 		return false
 	}
-	_, err := l.join(l.Base, key, profile, 1)
+	_, err := l.join(l.Base, Traffic{Key: key}, profile, 1)
 	return err == nil
 }
 
-func (l *Ledger) isCountable(key Key) bool { return l.suits(key, l.counted(key)) }
+func (l *Ledger) isCountable(t Traffic) bool { return l.suits(t.Key, l.counted(t.Key)) }
 
 // InUse returns the profiles that have room on the link once a decision is carried out.
 func (c *Census) InUse(d *Decision) Counts {
-	inUse := d.Book.Profiles()
+	inUse := d.Book.Counts()
 	for _, pod := range c.Admitted {
 		inUse[pod.Traffic]++
 	}
@@ -42,7 +42,7 @@ func (c *Census) InUse(d *Decision) Counts {
 // Good returns the profiles by which some pods count, to be the next LastGood.
 func (l *Ledger) Good(inUse Counts) map[Key]*v1alpha1.TrafficProfile {
 	good := map[Key]*v1alpha1.TrafficProfile{}
-	for _, key := range inUse.Keys() {
+	for _, key := range inUse.Profiles() {
 		if profile := l.counted(key); profile == l.LastGood[key] && profile != nil || l.suits(key, profile) {
 			good[key] = profile
 		}
@@ -55,7 +55,7 @@ const mostStandIns, largestStandIn = 8, 80 << 10
 
 // StandIns returns the last good profiles that some pods count by, for the next leader.
 func (l *Ledger) StandIns(inUse Counts) (standIns []v1alpha1.StandIn) {
-	for _, key := range inUse.Keys() {
+	for _, key := range inUse.Profiles() {
 		if profile := l.LastGood[key]; profile != nil && l.counted(key) == profile && len(standIns) < mostStandIns {
 			s := v1alpha1.StandIn{Namespace: key.Namespace, Name: key.Name, Spec: profile.Spec, Observed: profile.Status.Observed}
 			if text, err := json.Marshal(s); err == nil && len(text) <= largestStandIn {

@@ -25,7 +25,7 @@ type domain struct {
 	passing bool
 }
 
-func (d *domain) add(traffic Key, w Workload) {
+func (d *domain) add(traffic Traffic, w Workload) {
 	d.counts[traffic]++
 	d.workloads[w]++
 	d.pods++

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 
 	"k8s.io/apimachinery/pkg/util/validation/field"
 
@@ -24,16 +25,24 @@ const maxProfiles = 192
 // Predictor analyses a queue, perhaps from a cache.
 type Predictor func(context.Context, *resolve.Queue) (*evaluate.Prediction, error)
 
-// Counts is numbers of pods, by TrafficProfile.
-type Counts map[Key]int
+// Counts is numbers of pods, by what they bring.
+type Counts map[Traffic]int
 
-// Keys returns the profiles that have pods, in order.
-func (c Counts) Keys() []Key {
-	return slices.DeleteFunc(slices.SortedFunc(maps.Keys(c), compareKeys), func(k Key) bool { return c[k] <= 0 })
+// Keys returns the kinds of traffic that have pods, in order.
+func (c Counts) Keys() []Traffic {
+	return slices.DeleteFunc(slices.SortedFunc(maps.Keys(c), compareTraffic), func(k Traffic) bool { return c[k] <= 0 })
+}
+
+// Profiles returns those that have pods, in order.
+func (c Counts) Profiles() (profiles []Key) {
+	for _, t := range c.Keys() {
+		profiles = append(profiles, t.Key)
+	}
+	return slices.Compact(profiles)
 }
 
 // Plus returns the counts with more pods of one profile.
-func (c Counts) Plus(key Key, pods int) Counts {
+func (c Counts) Plus(key Traffic, pods int) Counts {
 	sum := Counts{}
 	maps.Copy(sum, c)
 	sum[key] += pods
@@ -62,10 +71,22 @@ func (l *Ledger) Name(key Key) string {
 }
 
 // FlowName returns that of the flow of a profile's pods.
-func (l *Ledger) FlowName(key Key) string { return "pods/" + l.Name(key) }
+func (l *Ledger) FlowName(t Traffic) string {
+	return strings.TrimSuffix("pods/"+l.Name(t.Key)+"@"+t.Class, "@")
+}
+
+// classOf counts pods whose class is gone in the highest, where they delay all the others.
+func (l *Ledger) classOf(t Traffic) int { return max(0, l.Base.Link.ClassNamed(t.Class)) }
+
+// openClasses returns those that pods may name, after the empty name of the last.
+func (l *Ledger) openClasses() []string {
+	last := l.Base.Link.ClassNamed("")
+	return append([]string{""}, slices.DeleteFunc(slices.Clone(l.Base.OpenClasses), func(name string) bool { return l.Base.Link.ClassNamed(name) == last })...)
+}
 
 // join adds pods of one profile to a queue. Its error is a [*resolve.Problem].
-func (l *Ledger) join(q *resolve.Queue, key Key, profile *v1alpha1.TrafficProfile, pods int) (*resolve.Queue, error) {
+func (l *Ledger) join(q *resolve.Queue, t Traffic, profile *v1alpha1.TrafficProfile, pods int) (*resolve.Queue, error) {
+	key := t.Key
 	fail := func(reason, format string, values ...any) error {
 		return &resolve.Problem{Reason: reason, Errors: field.ErrorList{field.Invalid(field.NewPath("spec", "admission"), field.OmitValueType{}, fmt.Sprintf(format, values...))}}
 	}
@@ -77,7 +98,7 @@ func (l *Ledger) join(q *resolve.Queue, key Key, profile *v1alpha1.TrafficProfil
 	}
 	source, err := resolve.TrafficProfile(profile)
 	if err == nil {
-		q, err = q.With(l.FlowName(key), source, pods)
+		q, err = q.With(l.FlowName(t), source, pods, l.classOf(t))
 	}
 	if err != nil {
 		return nil, fail(v1alpha1.ReasonInvalidSpec, "pods name TrafficProfile %q, which cannot be used: %v", l.Name(key), err)
@@ -86,12 +107,19 @@ func (l *Ledger) join(q *resolve.Queue, key Key, profile *v1alpha1.TrafficProfil
 }
 
 // Usable says whether new pods of a profile could join at all, leaving the budget aside.
-func (l *Ledger) Usable(key Key) Verdict {
-	profile := l.Profiles[key]
+func (l *Ledger) Usable(t Traffic) Verdict {
+	key, profile, link := t.Key, l.Profiles[t.Key], &l.Base.Link
+	if link.ClassNamed(t.Class) != link.ClassNamed("") && !slices.Contains(l.Base.OpenClasses, t.Class) {
+		advice := "remove the label"
+		if open := l.openClasses()[1:]; len(open) > 0 {
+			advice += fmt.Sprintf(", name one of %q", open)
+		}
+		return Verdict{Reason: ReasonClassNotOpen, Message: fmt.Sprintf("pods have the label %s=%s, but no such class is open to them: %s, or have it listed in spec.admission.classes", v1alpha1.LabelClass, t.Class, advice)}
+	}
 	if profile != nil && profile.DeletionTimestamp != nil {
 		return Verdict{Reason: v1alpha1.ReasonMissingReference, Message: fmt.Sprintf("pods name TrafficProfile %q, which is being deleted, and goes with its last pod: name another", l.Name(key))}
 	}
-	_, err := l.join(l.Base, key, profile, 1)
+	_, err := l.join(l.Base, t, profile, 1)
 	if problem, ok := errors.AsType[*resolve.Problem](err); ok {
 		return Verdict{Reason: problem.Reason, Message: problem.Errors[0].Detail}
 	}
@@ -102,7 +130,7 @@ func (l *Ledger) Usable(key Key) Verdict {
 func (l *Ledger) Queue(counts Counts) (q *resolve.Queue, err error) {
 	q = l.Base
 	for _, key := range counts.Keys() {
-		if q, err = l.join(q, key, l.counted(key), counts[key]); err != nil {
+		if q, err = l.join(q, key, l.counted(key.Key), counts[key]); err != nil {
 			return nil, err
 		}
 	}

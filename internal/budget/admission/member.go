@@ -22,14 +22,27 @@ func compareKeys(a, b Key) int {
 	return cmp.Or(strings.Compare(a.Namespace, b.Namespace), strings.Compare(a.Name, b.Name))
 }
 
+// Traffic is what pods bring: that of a TrafficProfile, in the class that they name, if any.
+type Traffic struct {
+	Key
+	Class string
+}
+
+func compareTraffic(a, b Traffic) int {
+	return cmp.Or(compareKeys(a.Key, b.Key), strings.Compare(a.Class, b.Class))
+}
+
 // Member is what a pod's labels say: which queue it joins, with which traffic.
-type Member struct{ Queue, Traffic Key }
+type Member struct {
+	Queue   Key
+	Traffic Traffic
+}
 
 // MemberOf reads the labels of a pod in a namespace. Its error says what to correct.
 func MemberOf(namespace string, podLabels map[string]string) (Member, error) {
 	m := Member{
 		Queue:   Key{Namespace: cmp.Or(podLabels[v1alpha1.LabelQueueNamespace], namespace), Name: podLabels[v1alpha1.LabelQueueProfile]},
-		Traffic: Key{Namespace: namespace, Name: podLabels[v1alpha1.LabelTrafficProfile]},
+		Traffic: Traffic{Key{Namespace: namespace, Name: podLabels[v1alpha1.LabelTrafficProfile]}, podLabels[v1alpha1.LabelClass]},
 	}
 	switch {
 	case validation.IsDNS1123Subdomain(m.Queue.Name) != nil:

@@ -44,7 +44,7 @@ func (c Counts) within(other Counts) bool {
 func (c Counts) String() string {
 	var text []byte
 	for _, key := range c.Keys() {
-		text = fmt.Appendf(text, "%s=%d ", key, c[key])
+		text = fmt.Appendf(text, "%s@%s=%d ", key.Key, key.Class, c[key])
 	}
 	return string(text)
 }
@@ -69,7 +69,7 @@ func (o *oracle) judge(counts Counts) Verdict {
 }
 
 // fits judges some pods, given the profiles of those that are likely to be asked about next.
-func (o *oracle) fits(counts Counts, upcoming []Key) Verdict {
+func (o *oracle) fits(counts Counts, upcoming []Traffic) Verdict {
 	for !o.strict {
 		if slices.ContainsFunc(o.fit, counts.within) {
 			return Verdict{Fits: true}

@@ -18,7 +18,7 @@ const roomBudget, allRoomsBudget = 3e11, 1e12
 // room returns how many more pods of a profile fit, up to most, taking it that more pods never fit better.
 // It doubles and then bisects, so it needs about twice the logarithm of the answer. It also returns what is
 // left of a budget: if that is negative, more may fit.
-func (l *Ledger) room(ctx context.Context, admitted Counts, key Key, most int, budget float64) (int, float64, error) {
+func (l *Ledger) room(ctx context.Context, admitted Counts, key Traffic, most int, budget float64) (int, float64, error) {
 	if verdict, err := l.standing(ctx, admitted); err != nil || !verdict.Fits {
 		return 0, max(0, budget), err
 	}
@@ -54,11 +54,17 @@ func (l *Ledger) standing(ctx context.Context, admitted Counts) (Verdict, error)
 	return l.Judge(ctx, admitted)
 }
 
-// Rooms returns the room for each of the ledger's profiles that suits the link.
+// Rooms returns the room for each of the ledger's profiles that suits the link, in each class that is open.
 func (l *Ledger) Rooms(ctx context.Context, admitted Counts) ([]v1alpha1.Room, error) {
 	var rooms []v1alpha1.Room
 	all := float64(allRoomsBudget)
-	for _, key := range slices.SortedFunc(maps.Keys(l.Profiles), compareKeys) {
+	var offered []Traffic
+	for _, class := range l.openClasses() {
+		for _, key := range slices.SortedFunc(maps.Keys(l.Profiles), compareKeys) {
+			offered = append(offered, Traffic{key, class})
+		}
+	}
+	for _, key := range offered {
 		if !l.Usable(key).Fits || len(rooms) == maxProfiles {
 			continue
 		}
@@ -67,13 +73,16 @@ func (l *Ledger) Rooms(ctx context.Context, admitted Counts) ([]v1alpha1.Room, e
 		if err != nil {
 			return nil, err
 		}
-		rooms, all = append(rooms, v1alpha1.Room{TrafficProfile: l.Name(key), Pods: int32(pods), AtLeast: left < 0}), all-budget+left
+		rooms, all = append(rooms, v1alpha1.Room{TrafficProfile: l.Name(key.Key), Class: key.Class, Pods: int32(pods), AtLeast: left < 0}), all-budget+left
 	}
 	return rooms, nil
 }
 
 // Fit returns how many of a workload's replicas fit beside the other pods, and why the rest do not.
 func (l *Ledger) Fit(ctx context.Context, others Counts, m Member, replicas int) (int, Verdict, error) {
+	if verdict := l.Usable(m.Traffic); verdict.Reason == ReasonClassNotOpen {
+		return 0, verdict, nil
+	}
 	room, _, err := l.room(ctx, others, m.Traffic, replicas, math.Inf(1)) // the replicas bound the search
 	if err != nil || room == replicas {
 		return room, Verdict{Fits: true}, err

@@ -87,7 +87,7 @@ func (r *round) replace() {
 }
 
 // reserve counts a vacant seat. One whose traffic is no longer known cannot be, or it would stop the link.
-func (r *round) reserve(d *domain, traffic Key) {
+func (r *round) reserve(d *domain, traffic Traffic) {
 	if r.Problem == nil && r.Ledger.isCountable(traffic) {
 		d.counts[traffic]++
 		r.state(d).reserved++
@@ -109,16 +109,16 @@ func (r *round) reserveAnywhere() {
 }
 
 // isAlike reports whether two profiles are one, or one is the other under a new name.
-func (r *round) isAlike(old, other Key) bool {
+func (r *round) isAlike(old, other Traffic) bool {
 	if old == other {
 		return true
 	}
-	before := r.Ledger.counted(old)
-	if before == nil || !r.isUsable(other).Fits {
+	before := r.Ledger.counted(old.Key)
+	if before == nil || !r.isUsable(other).Fits || r.Ledger.classOf(old) != r.Ledger.classOf(other) {
 		return false
 	}
 	a, errA := resolve.TrafficProfile(before)
-	b, errB := resolve.TrafficProfile(r.Ledger.Profiles[other])
+	b, errB := resolve.TrafficProfile(r.Ledger.Profiles[other.Key])
 	return errA == nil && errB == nil && evaluate.Digest(a) == evaluate.Digest(b)
 }
 

@@ -17,8 +17,8 @@ type state struct {
 	// ones that would lower an average.
 	standing *Verdict
 	// full holds the profiles for which there is no room, and kept the highest priority that waits with each.
-	full map[Key]Verdict
-	kept map[Key]int32
+	full map[Traffic]Verdict
+	kept map[Traffic]int32
 	// reserved counts the seats and expected pods among its pods. grown means that it gained one on a verdict.
 	reserved int
 	grown    bool
@@ -26,12 +26,12 @@ type state struct {
 
 func (r *round) state(d *domain) *state {
 	if r.states[d] == nil {
-		r.states[d] = &state{full: map[Key]Verdict{}, kept: map[Key]int32{}}
+		r.states[d] = &state{full: map[Traffic]Verdict{}, kept: map[Traffic]int32{}}
 	}
 	return r.states[d]
 }
 
-func (r *round) isUsable(traffic Key) Verdict {
+func (r *round) isUsable(traffic Traffic) Verdict {
 	if _, known := r.usable[traffic]; !known {
 		if r.usable[traffic] = Unanalysable(r.Problem); r.Problem == nil {
 			r.usable[traffic] = r.Ledger.Usable(traffic)
@@ -62,7 +62,7 @@ func (r *round) reachOf(w *waiter) *reach {
 }
 
 // room returns whether one more pod fits a domain.
-func (r *round) room(d *domain, traffic Key, upcoming []Key) Verdict {
+func (r *round) room(d *domain, traffic Traffic, upcoming []Traffic) Verdict {
 	s := r.state(d)
 	if verdict, full := s.full[traffic]; full {
 		return verdict
@@ -115,7 +115,7 @@ func (r *round) place(w *waiter, d *domain) {
 
 // serve gives each waiter in turn one domain that has room. One that has none is passed over.
 func (r *round) serve() {
-	ordered, upcoming := r.order(), []Key{}
+	ordered, upcoming := r.order(), []Traffic{}
 	for _, w := range ordered {
 		if r.isUsable(w.Traffic).Fits {
 			upcoming = append(upcoming, w.Traffic)
@@ -141,7 +141,7 @@ func (r *round) serve() {
 }
 
 // seat finds a waiter a domain, and otherwise says why it cannot.
-func (r *round) seat(w *waiter, upcoming []Key) (verdict Verdict) {
+func (r *round) seat(w *waiter, upcoming []Traffic) (verdict Verdict) {
 	reach := r.reachOf(w)
 	switch {
 	case r.pastLimit != "" && w.seat == nil && !r.isSurge(w):
@@ -156,7 +156,7 @@ func (r *round) seat(w *waiter, upcoming []Key) (verdict Verdict) {
 	if home := r.home(w.seat); home != nil && home.counts[w.seat.traffic] > 0 && r.Ledger.isCountable(w.seat.traffic) {
 		s, before := r.state(home), *r.state(home)
 		home.counts[w.seat.traffic]--
-		s.standing, s.full, s.reserved = nil, map[Key]Verdict{}, s.reserved-1
+		s.standing, s.full, s.reserved = nil, map[Traffic]Verdict{}, s.reserved-1
 		defer func() {
 			if w.domains == nil {
 				home.counts[w.seat.traffic]++

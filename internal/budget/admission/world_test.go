@@ -138,7 +138,7 @@ func (w *world) census() *Census {
 		return evaluate.Predict(ctx, q)
 	}
 	for _, pod := range w.pods {
-		c.Add(NewPod(pod, Member{Key{Name: "link"}, Key{Name: pod.Labels[v1alpha1.LabelTrafficProfile]}}), true)
+		c.Add(NewPod(pod, Member{Key{Name: "link"}, Traffic{Key{Name: pod.Labels[v1alpha1.LabelTrafficProfile]}, pod.Labels[v1alpha1.LabelClass]}}), true)
 	}
 	return c
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis/advice"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
+	"github.com/sojourn-operator/sojourn/internal/budget/tc"
 )
 
 // Advised returns the predictions with headroom and, if the spec asks, a drop function.
@@ -19,7 +20,7 @@ func (p *Prediction) Advised(ctx context.Context) (status v1alpha1.QueueProfileS
 	if err != nil {
 		return status, err
 	}
-	if h := (v1alpha1.Headroom{LinkScale: number(headroom.LinkScale), TrafficScale: number(headroom.TrafficScale)}); h != (v1alpha1.Headroom{}) {
+	if h := (v1alpha1.Headroom{LinkScale: number(headroom.LinkScale), TrafficScale: number(headroom.TrafficScale), Servers: int32(headroom.Servers)}); h != (v1alpha1.Headroom{}) {
 		status.Headroom = &h
 	}
 	if headroom.CutShort {
@@ -42,15 +43,16 @@ func (p *Prediction) recommendedDrop(a advice.DropAdvice) *v1alpha1.RecommendedD
 	if a.Result == nil {
 		return nil
 	}
-	status := &v1alpha1.RecommendedDrop{
-		Buffer: int32(a.Buffer), Drop: v1alpha1.Drop{Points: []v1alpha1.DropPoint{}, Exponent: a.Drop.Exponent},
-		TC: qdisc(queue.Link{Buffer: a.Buffer, Drop: a.Drop}, p.packetBytes(), p.Model.Capacity()),
+	advised := p.Model
+	if advised.Link.Classes = a.Classes; a.Classes == nil {
+		advised.Link.Buffer, advised.Link.Drop = a.Buffer, a.Drop
+	}
+	status := &v1alpha1.RecommendedDrop{Buffer: int32(a.Buffer), Drop: dropSpec(a.Drop), TC: tc.Arguments(&advised, p.Link.Bits)}
+	for k, c := range a.Classes {
+		status.Classes = append(status.Classes, v1alpha1.Class{Name: p.Link.ClassNames[k], Buffer: int32(c.Buffer), Drop: new(dropSpec(c.Drop))})
 	}
 	if loss := number(a.Result.Loss); loss != nil {
 		status.Loss = *loss
-	}
-	for _, point := range a.Drop.Points {
-		status.Drop.Points = append(status.Drop.Points, v1alpha1.DropPoint{QueueLength: int32(point.QueueLength), Probability: point.Probability})
 	}
 	for i, o := range p.Model.Objectives {
 		v := a.Result.Objectives[i]
@@ -59,12 +61,24 @@ func (p *Prediction) recommendedDrop(a advice.DropAdvice) *v1alpha1.RecommendedD
 	return status
 }
 
+// dropSpec has an empty list where there are no points, so that pasting it removes any old ones.
+func dropSpec(drop queue.Drop) v1alpha1.Drop {
+	spec := v1alpha1.Drop{Points: []v1alpha1.DropPoint{}, Exponent: drop.Exponent}
+	for _, point := range drop.Points {
+		spec.Points = append(spec.Points, v1alpha1.DropPoint{QueueLength: int32(point.QueueLength), Probability: point.Probability})
+	}
+	return spec
+}
+
 func (p *Prediction) dropCondition(a advice.DropAdvice) metav1.Condition {
 	var names []string
 	for _, i := range a.Conflict {
 		names = append(names, p.ObjectiveNames[i])
 	}
 	reason, message := v1alpha1.ReasonObjectivesConflict, fmt.Sprintf("no drop function with a buffer up to %d meets ", p.Drop.MaxBuffer)
+	if len(p.Link.Classes) > 0 {
+		message = "no drop function for each class meets "
+	}
 	switch {
 	case a.Result != nil:
 		reason, message = v1alpha1.ReasonDropFound, "status.recommendedDrop meets every objective"

@@ -82,7 +82,22 @@ func (p *Prediction) Status() v1alpha1.QueueProfileStatus {
 		if number(v.P50) != nil {
 			flow.DelaySeconds = &v1alpha1.Quantiles{P50: number(v.P50), P99: number(v.P99), P999: number(v.P999)}
 		}
+		if len(r.Classes) > 0 {
+			flow.Class = p.Link.ClassNames[p.Model.Flows[f].Class]
+		}
 		status.Flows = append(status.Flows, flow)
+	}
+	for k, c := range r.Classes {
+		var work float64
+		for f, flow := range p.Model.Flows {
+			if flow.Class == k {
+				work += offered[f]
+			}
+		}
+		status.Classes = append(status.Classes, v1alpha1.ClassStatus{
+			Name: p.Link.ClassNames[k], Method: methodStatus(queue.Method{Name: c.Method.Name, Kind: c.Method.Kind}), Overloaded: c.Overloaded,
+			Utilization: number(work / p.Model.Capacity()), MeanDelaySeconds: number(c.MeanDelay), Loss: number(c.Loss),
+		})
 	}
 	if t := r.Timeline; t != nil {
 		status.Timeline = &v1alpha1.Timeline{AtSeconds: numbers(t.At), MeanQueueLength: numbers(t.MeanQueueLength), MeanWaitSeconds: numbers(t.MeanWait)}

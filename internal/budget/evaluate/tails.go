@@ -13,10 +13,17 @@ import (
 
 // Tail is the fraction of some packets that are late, at rising delays.
 type Tail struct {
-	Flow         int
-	Metric       queue.Metric
+	// Objective says which packets, and has no delay or limit.
+	queue.Objective
 	Delays, Late []float64
 }
+
+func curveOf(o queue.Objective) queue.Objective {
+	return queue.Objective{Metric: o.Metric, Flow: o.Flow, OfClass: o.OfClass, Class: o.Class}
+}
+
+// Holds reports whether an objective is a point on the curve.
+func (t *Tail) Holds(o queue.Objective) bool { return curveOf(o) == t.Objective }
 
 // Tails returns the curves on which the delay objectives lie or, with none, that of all packets.
 // It analyses the queue again, and returns nil if that fails.
@@ -29,8 +36,8 @@ func (p *Prediction) Tails(ctx context.Context) []Tail {
 			continue
 		}
 		deadline = max(deadline, o.Delay)
-		if len(tails) < most && !slices.ContainsFunc(tails, func(t Tail) bool { return t.Flow == o.Flow && t.Metric == o.Metric }) {
-			tails = append(tails, Tail{Flow: o.Flow, Metric: o.Metric})
+		if len(tails) < most && !slices.ContainsFunc(tails, func(t Tail) bool { return t.Holds(o) }) {
+			tails = append(tails, Tail{Objective: curveOf(o)})
 		}
 	}
 	for _, f := range p.Result.Flows {
@@ -43,15 +50,15 @@ func (p *Prediction) Tails(ctx context.Context) []Tail {
 		return nil
 	}
 	if tails == nil {
-		tails = []Tail{{Flow: queue.AllFlows, Metric: queue.Late}}
+		tails = []Tail{{Objective: queue.Objective{Flow: queue.AllFlows, Metric: queue.Late}}}
 	}
 	probed := *p.Queue
 	probed.Model.Objectives = nil
 	for i := range tails {
 		for k := range points + 1 {
-			delay := reach * float64(k) / points
-			tails[i].Delays = append(tails[i].Delays, delay)
-			probed.Model.Objectives = append(probed.Model.Objectives, queue.Objective{Metric: tails[i].Metric, Flow: tails[i].Flow, Delay: delay, Limit: 1})
+			o := tails[i].Objective
+			o.Delay, o.Limit = reach*float64(k)/points, 1
+			tails[i].Delays, probed.Model.Objectives = append(tails[i].Delays, o.Delay), append(probed.Model.Objectives, o)
 		}
 	}
 	again, err := p.repeat(ctx, &probed)
@@ -72,9 +79,10 @@ const rareStride = 4
 // rare events. The curve ends where there is only a bound.
 func (p *Prediction) trace(ctx context.Context, tail *Tail, values []queue.Prediction) {
 	delays, m := tail.Delays, p.Model
-	probe := queue.Objective{Metric: tail.Metric, Flow: tail.Flow, Limit: 1e-6}
+	probe := tail.Objective
+	probe.Limit = 1e-6
 	for _, o := range m.Objectives {
-		if o.Metric == tail.Metric && o.Flow == tail.Flow && o.Limit > 0 {
+		if tail.Holds(o) && o.Limit > 0 {
 			probe.Limit = min(probe.Limit, o.Limit)
 		}
 	}

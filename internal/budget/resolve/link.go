@@ -1,6 +1,7 @@
 package resolve
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -15,7 +16,8 @@ import (
 type Link struct {
 	queue.Link
 	// Bits means that the rate is in bits, and not in work.
-	Bits bool
+	Bits       bool
+	ClassNames []string
 	// SyncFlow names the flow that gives the steps their lengths, which they lack until then.
 	SyncFlow string
 	// rateField names the rate, for a message about it; path is where the link or its reference stands.
@@ -72,17 +74,62 @@ func (r *resolver) link(path *field.Path, spec *v1alpha1.Link) Link {
 		link.Rate.Constant = read(path.Child("rate"), spec.Rate)
 	}
 	link.Buffer, link.Propagation = int(spec.Buffer), r.duration(path.Child("propagationDelay"), spec.PropagationDelay)
-	if spec.Drop == nil || len(spec.Drop.Points) == 0 {
-		return link
+	link.Drop, link.Servers, link.Burst = r.drop(path.Child("drop"), spec.Drop), int(spec.Servers), spec.Burst
+	if link.Bits {
+		link.Burst *= 8
 	}
-	link.Drop.Exponent = spec.Drop.Exponent
-	for i, p := range spec.Drop.Points {
-		if i > 0 && p.QueueLength <= spec.Drop.Points[i-1].QueueLength {
-			r.fail(field.Invalid(path.Child("drop", "points").Index(i).Child("queueLength"), p.QueueLength, "list the points in increasing order of queueLength"))
+	if link.Burst > 0 && link.Rate.Constant == 0 {
+		r.refuse(path.Child("burst"), "a token bucket needs a rate above zero: set rate, or remove burst")
+	}
+	for i, c := range spec.Classes {
+		at, class := path.Child("classes").Index(i), queue.Class{Buffer: cmp.Or(int(c.Buffer), link.Buffer), Drop: link.Drop}
+		if slices.Contains(link.ClassNames, c.Name) {
+			r.fail(field.Invalid(at.Child("name"), c.Name, "another class has this name: give each its own"))
 		}
-		link.Drop.Points = append(link.Drop.Points, queue.DropPoint{QueueLength: int(p.QueueLength), Probability: p.Probability})
+		if c.Drop != nil {
+			class.Drop = r.drop(at.Child("drop"), c.Drop)
+		}
+		link.Classes, link.ClassNames = append(link.Classes, class), append(link.ClassNames, c.Name)
+	}
+	if link.Classes != nil {
+		link.Buffer, link.Drop = 0, queue.Drop{}
 	}
 	return link
+}
+
+func (r *resolver) drop(path *field.Path, spec *v1alpha1.Drop) (drop queue.Drop) {
+	if spec == nil || len(spec.Points) == 0 {
+		return drop
+	}
+	drop.Exponent = spec.Exponent
+	for i, p := range spec.Points {
+		if i > 0 && p.QueueLength <= spec.Points[i-1].QueueLength {
+			r.fail(field.Invalid(path.Child("points").Index(i).Child("queueLength"), p.QueueLength, "list the points in increasing order of queueLength"))
+		}
+		drop.Points = append(drop.Points, queue.DropPoint{QueueLength: int(p.QueueLength), Probability: p.Probability})
+	}
+	return drop
+}
+
+// ClassNamed returns the place of a class, which is the last for no name, or -1.
+func (l *Link) ClassNamed(name string) int {
+	if name == "" {
+		return max(0, len(l.ClassNames)-1)
+	}
+	return slices.Index(l.ClassNames, name)
+}
+
+// class reads the name of one. Nothing can be said of it while the link is not found.
+func (r *resolver) class(path *field.Path, name string, link *Link) int {
+	switch class := link.ClassNamed(name); {
+	case class >= 0:
+		return class
+	case link.path != nil && link.ClassNames == nil:
+		r.fail(field.Invalid(path, name, "the link has no classes: give it some, or remove this"))
+	case link.path != nil:
+		r.fail(field.Invalid(path, name, "the link has no class of that name: "+choices(link.ClassNames)))
+	}
+	return 0
 }
 
 // mismatch says why a source cannot use the link, or returns "".
@@ -108,7 +155,7 @@ func (r *resolver) sharedLink(path *field.Path, spec *v1alpha1.Link, ref *v1alph
 		if complete = complete && found; found && haveLink && link.mismatch(source) != "" {
 			r.refuse(at, "%s", link.mismatch(source))
 		}
-		source.Flow.Count = max(1, int(f.Count))
+		source.Flow.Count, source.Flow.Class = max(1, int(f.Count)), r.class(at.Child("class"), f.Class, &link)
 		flows, names = append(flows, source.Flow), append(names, f.Name)
 	}
 	if complete && link.SyncFlow != "" {

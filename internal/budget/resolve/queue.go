@@ -24,6 +24,8 @@ type Queue struct {
 	FlowNames      []string
 	ObjectiveNames []string
 	Link           Link
+	// OpenClasses are those that pods may name.
+	OpenClasses []string
 	// ObjectivesOnly asks for the verdict, and not for the figures beside it.
 	ObjectivesOnly bool
 }
@@ -45,8 +47,11 @@ func QueueProfile(profile *v1alpha1.QueueProfile, references References) (*Queue
 	if spec.Horizon != "" {
 		q.Model.Horizon = r.positiveDuration(path.Child("horizon"), spec.Horizon)
 	}
-	if buffer := q.Link.Buffer; buffer > 0 && q.Model.InitialQueueLength > buffer {
-		r.refuse(path.Child("initialQueueLength"), "%d packets do not fit the link's buffer: give at most %d", spec.InitialQueueLength, buffer)
+	for class := range max(1, len(q.Link.Classes)) {
+		if buffer := q.Link.For(class).Buffer; buffer > 0 && q.Model.InitialQueueLength > buffer {
+			r.refuse(path.Child("initialQueueLength"), "%d packets do not fit the link's buffer: give at most %d", spec.InitialQueueLength, buffer)
+			break
+		}
 	}
 	for i := range spec.Objectives {
 		q.Model.Objectives = append(q.Model.Objectives, r.objective(path.Child("objectives").Index(i), &spec.Objectives[i], q))
@@ -58,11 +63,18 @@ func QueueProfile(profile *v1alpha1.QueueProfile, references References) (*Queue
 			MaxBuffer: cmp.Or(int(wanted.MaxBuffer), q.Link.Buffer, max(defaultMaxBuffer, q.Model.InitialQueueLength)),
 			Method:    q.Method,
 		}
+		for _, class := range q.Link.Classes {
+			q.Drop.ClassBuffers = append(q.Drop.ClassBuffers, cmp.Or(int(wanted.MaxBuffer), class.Buffer, q.Drop.MaxBuffer))
+		}
 		if q.Drop.MaxBuffer < q.Model.InitialQueueLength && wanted.MaxBuffer > 0 {
 			r.refuse(path.Child("recommendDrop", "maxBuffer"), "it must hold the initial queue: give at least %d", spec.InitialQueueLength)
 		}
 	}
 	if spec.Admission != nil {
+		for i, name := range spec.Admission.Classes {
+			r.class(path.Child("admission", "classes").Index(i), name, &q.Link)
+		}
+		q.OpenClasses = spec.Admission.Classes
 		if _, err := metav1.LabelSelectorAsSelector(spec.Admission.NamespaceSelector); err != nil {
 			r.refuse(path.Child("admission", "namespaceSelector"), "%v", err)
 		}
@@ -82,6 +94,9 @@ func (r *resolver) objective(path *field.Path, spec *v1alpha1.Objective, q *Queu
 		if o.Flow = slices.Index(q.FlowNames, spec.Flow); o.Flow < 0 {
 			r.fail(field.Invalid(path.Child("flow"), spec.Flow, "no flow has that name: "+choices(q.FlowNames)))
 		}
+	}
+	if o.OfClass = spec.Class != ""; o.OfClass {
+		o.Class = r.class(path.Child("class"), spec.Class, &q.Link)
 	}
 	if spec.Observed != nil {
 		r.interval(path.Child("observed", "interval"), spec.Observed.Interval)
@@ -122,14 +137,14 @@ func (r *resolver) throughput(path *field.Path, text v1alpha1.Rate, flow int, q 
 	return rate.PerSecond
 }
 
-// With returns the queue with one more flow: count sources of a profile. It fails if their units
+// With returns the queue with one more flow: count sources of a profile, in a class. It fails if they
 // do not suit the link.
-func (q *Queue) With(name string, source Source, count int) (*Queue, error) {
+func (q *Queue) With(name string, source Source, count, class int) (*Queue, error) {
 	if mismatch := q.Link.mismatch(source); mismatch != "" {
 		return nil, errors.New(mismatch)
 	}
 	joined := *q
-	source.Flow.Count = count
+	source.Flow.Count, source.Flow.Class = count, class
 	joined.Model.Flows, joined.FlowNames = append(slices.Clip(q.Model.Flows), source.Flow), append(slices.Clip(q.FlowNames), name)
 	return &joined, nil
 }

@@ -33,7 +33,7 @@ func PathSplit(split *v1alpha1.PathSplit, references References) (*Split, error)
 			r.fail(field.Invalid(at.Child("backend"), p.Backend, "another path has this backend: give each its own"))
 		}
 		backends[p.Backend] = true
-		s.Problem.Paths, s.PathNames = append(s.Problem.Paths, advice.Path{Link: link.Link, Flows: flows}), append(s.PathNames, p.Name)
+		s.Problem.Paths, s.PathNames = append(s.Problem.Paths, advice.Path{Link: link.Link, Flows: flows, Class: r.class(at.Child("class"), p.Class, &link)}), append(s.PathNames, p.Name)
 	}
 	if spec.Minimize != nil && spec.Minimize.Delay != "" {
 		s.Problem.Deadline = r.positiveDuration(path.Child("minimize", "delay"), spec.Minimize.Delay)

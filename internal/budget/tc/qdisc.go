@@ -1,4 +1,4 @@
-package evaluate
+package tc
 
 import (
 	"fmt"
@@ -7,18 +7,6 @@ import (
 
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
-
-// packetBytes returns the mean size, or zero if sizes are not in bytes.
-func (p *Prediction) packetBytes() int {
-	var packets float64
-	for _, f := range p.Model.Flows {
-		packets += f.MeanPacketRate(0)
-	}
-	if _, offered := p.Model.OfferedWork(); p.Link.Bits && offered > 0 {
-		return max(1, int(math.Round(offered/packets/8)))
-	}
-	return 0
-}
 
 // qdisc returns arguments for tc that drop as a link does. A qdisc's limit leaves out the packet that is being sent.
 func qdisc(link queue.Link, packetBytes int, bitsPerSecond float64) string {

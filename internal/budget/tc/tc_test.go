@@ -1,4 +1,4 @@
-package evaluate
+package tc
 
 import (
 	"fmt"
@@ -53,5 +53,26 @@ func TestEveryLineCanBeInstalled(t *testing.T) {
 	}
 	if fast := qdisc(ramp(2000, 9000, 1), 1500, 40e9); reds < 150 || !strings.HasPrefix(fast, "red") {
 		t.Errorf("only %d lines are ramps, and one for 40 Gbit/s is %q", reds, fast)
+	}
+}
+
+func TestATreeHasALeafForEachClass(t *testing.T) {
+	classes := []queue.Class{{Buffer: 5}, {Buffer: 50}}
+	for name, c := range map[string]struct {
+		link queue.Link
+		want string
+	}{
+		"classes":             {queue.Link{Classes: classes}, "htb default 2|burst 200 cburst 200|ceil 8000000bit cburst 200 prio 0|prio 1|parent 1:1 pfifo limit 4|parent 1:2 pfifo limit 49"},
+		"a bucket":            {queue.Link{Burst: 80000, Buffer: 5}, "tbf rate 8000000bit burst 10000|parent 9:1 pfifo limit 5"},
+		"classes in a bucket": {queue.Link{Burst: 80000, Classes: classes}, "tbf|parent 9:1 handle 1: prio bands 2 priomap 1 1|parent 1:1 pfifo limit 5|parent 1:2 pfifo limit 50"},
+	} {
+		c.link.Rate.Constant = 8e6
+		rest := Arguments(&queue.Model{Link: c.link}, true)
+		for part := range strings.SplitSeq(c.want, "|") {
+			var found bool
+			if _, rest, found = strings.Cut(rest, part); !found {
+				t.Errorf("%s: %q is not next in\n%s", name, part, Arguments(&queue.Model{Link: c.link}, true))
+			}
+		}
 	}
 }

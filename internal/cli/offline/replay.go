@@ -52,7 +52,7 @@ func (r *run) replay(ctx context.Context, object *manifest.Object, refs referenc
 	if err != nil {
 		return err
 	}
-	names, counts := r.flowsOf(profile, refs.namespace)
+	names, counts, classes := r.flowsOf(profile, refs.namespace)
 	flow := slices.Index(names, r.Replay.Flow)
 	switch alone := len(names) == 0 || len(names) == 1 && counts[0] == 1; {
 	case r.Replay.Flow != "" && flow < 0:
@@ -61,7 +61,11 @@ func (r *run) replay(ctx context.Context, object *manifest.Object, refs referenc
 		o.prediction, err = r.replayCopies(ctx, profile, refs, factor)
 		return err
 	default:
-		if o.prediction, err = r.Replay.once(ctx, base, factor); err != nil || alone {
+		class := base.Link.ClassNamed("")
+		if len(names) == 1 {
+			class = max(0, base.Link.ClassNamed(classes[0]))
+		}
+		if o.prediction, err = r.Replay.once(ctx, base, factor, class, alone); err != nil || alone {
 			return err
 		}
 	}
@@ -74,23 +78,23 @@ func (r *run) replay(ctx context.Context, object *manifest.Object, refs referenc
 	return nil
 }
 
-// flowsOf lists a profile's flows, those of its pods too, with their numbers of sources.
-func (r *run) flowsOf(profile *v1alpha1.QueueProfile, namespace string) (names []string, counts []int) {
+// flowsOf lists a profile's flows, those of its pods too, with their numbers of sources and their classes.
+func (r *run) flowsOf(profile *v1alpha1.QueueProfile, namespace string) (names []string, counts []int, classes []string) {
 	for _, f := range profile.Spec.Flows {
-		names, counts = append(names, f.Name), append(counts, max(1, int(f.Count)))
+		names, counts, classes = append(names, f.Name), append(counts, max(1, int(f.Count))), append(classes, f.Class)
 	}
 	ledger, _, pods := r.ledger(profile, nil, namespace)
 	for _, key := range pods.Keys() {
-		names, counts = append(names, ledger.FlowName(key)), append(counts, pods[key])
+		names, counts, classes = append(names, ledger.FlowName(key)), append(counts, pods[key]), append(classes, key.Class)
 	}
-	return names, counts
+	return names, counts, classes
 }
 
 // passOver deals with a profile that lacks the flow. That is a mistake only if every profile does.
 func (r *run) passOver(object *manifest.Object, names []string, o *outcome) error {
 	for _, other := range r.set.Objects {
 		if profile, ok := other.Typed.(*v1alpha1.QueueProfile); ok {
-			if names, _ := r.flowsOf(profile, other.Namespace); slices.Contains(names, r.Replay.Flow) {
+			if names, _, _ := r.flowsOf(profile, other.Namespace); slices.Contains(names, r.Replay.Flow) {
 				o.warnings = append(o.warnings, object.ErrorAt("spec.flows", fmt.Sprintf("not replayed: it has no flow %q", r.Replay.Flow)))
 				return errPassedOver
 			}
@@ -118,7 +122,7 @@ func (r *run) replayCopies(ctx context.Context, profile *v1alpha1.QueueProfile, 
 	ledger, _, pods := r.ledger(profile, base, refs.namespace)
 	for key := range pods {
 		if ledger.FlowName(key) == r.Replay.Flow {
-			ledger.Profiles[key] = &v1alpha1.TrafficProfile{Spec: v1alpha1.TrafficProfileSpec{Traffic: standIn}}
+			ledger.Profiles[key.Key] = &v1alpha1.TrafficProfile{Spec: v1alpha1.TrafficProfileSpec{Traffic: standIn}}
 		}
 	}
 	q, err := ledger.Queue(pods)
@@ -130,7 +134,7 @@ func (r *run) replayCopies(ctx context.Context, profile *v1alpha1.QueueProfile, 
 		return nil, err
 	}
 	flow := &q.Model.Flows[slices.Index(q.FlowNames, r.Replay.Flow)]
-	copies.Count = flow.Count
+	copies.Count, copies.Class = flow.Count, flow.Class
 	*flow = copies
 	p, err := evaluate.Predict(ctx, q)
 	if err == nil {
@@ -140,20 +144,24 @@ func (r *run) replayCopies(ctx context.Context, profile *v1alpha1.QueueProfile, 
 	return p, err
 }
 
-// once sends one copy of the trace through a link, in place of all its flows.
-func (r *Replay) once(ctx context.Context, q *resolve.Queue, factor float64) (*evaluate.Prediction, error) {
+// once sends one copy of the trace through a link, in place of all its flows. Unless it stands for the only one,
+// every objective counts it, whatever the class.
+func (r *Replay) once(ctx context.Context, q *resolve.Queue, factor float64, class int, alone bool) (*evaluate.Prediction, error) {
 	m, packets := &q.Model, r.Trace
 	if m.Horizon == 0 || m.Horizon > packets.Duration() {
 		m.Horizon = packets.Duration()
 	}
 	packets = packets.Slice(0, packets.Before(m.Horizon))
-	flow := queue.Flow{Count: 1, Size: fit.Sizes(packets), Rate: queue.Process{Constant: float64(packets.Len()) / m.Horizon}}
+	flow := queue.Flow{Count: 1, Class: class, Size: fit.Sizes(packets), Rate: queue.Process{Constant: float64(packets.Len()) / m.Horizon}}
 	for i := range flow.Size {
 		flow.Size[i].Mean *= factor
 	}
 	m.Flows, m.Link.Synced = []queue.Flow{flow}, false
 	for i, o := range m.Objectives {
-		if m.Objectives[i].Flow = 0; o.Within > m.Horizon {
+		if !o.OfClass || !alone || len(q.FlowNames) == 0 {
+			m.Objectives[i].Flow, m.Objectives[i].OfClass = 0, false
+		}
+		if o.Within > m.Horizon {
 			return nil, refuse(field.NewPath("spec", "objectives").Index(i).Child("within"), "it is longer than the trace: shorten it")
 		}
 	}

@@ -91,7 +91,7 @@ func (r *run) ledger(profile *v1alpha1.QueueProfile, base *resolve.Queue, namesp
 	for _, j := range joiners {
 		key := j.member.Traffic
 		if traffic := (references{r.set, key.Namespace}).TrafficProfile(key.Name); traffic != nil {
-			ledger.Profiles[key] = traffic
+			ledger.Profiles[key.Key] = traffic
 		}
 		wanted[key] += j.counted
 	}

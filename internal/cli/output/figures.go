@@ -31,15 +31,17 @@ func tailFigure(ctx context.Context, profile *v1alpha1.QueueProfile, p *evaluate
 		name := "all packets"
 		if tail.Flow != queue.AllFlows {
 			name = p.FlowNames[tail.Flow]
+		} else if tail.OfClass {
+			name = "class " + p.Link.ClassNames[tail.Class]
 		}
 		if tail.Metric == queue.LateDelivered {
 			name += ", of those delivered"
-		} else if !p.Model.Link.Lossless() {
+		} else if !p.Model.Link.For(p.Model.ClassOf(tail.Objective)).Lossless() {
 			name += ", with those dropped"
 		}
 		f.add(name, solid, i, tail.Delays, tail.Late)
 		for k, o := range p.Model.Objectives {
-			if o.Metric == tail.Metric && o.Flow == tail.Flow {
+			if tail.Holds(o) {
 				f.add("limit of "+p.ObjectiveNames[k], marker, i, []float64{o.Delay}, []float64{max(o.Limit, f.floor)})
 				if status := profile.Status.Objectives; k < len(status) && status[k].Observed != nil {
 					f.add(p.ObjectiveNames[k]+" as measured", marker, i+3, []float64{o.Delay}, []float64{max(*status[k].Observed, f.floor)})
@@ -94,7 +96,7 @@ func ratesFigure(profile *v1alpha1.QueueProfile, p *evaluate.Prediction) *figure
 			flow.Rate = queue.Process{Constant: over(flow.Rate)}
 			work += flow.MeanPacketRate(0) * flow.Size.Mean()
 		}
-		times, offered, served = append(times, (from+to)/2), append(offered, work), append(served, over(m.Link.Rate))
+		times, offered, served = append(times, (from+to)/2), append(offered, work), append(served, over(m.Link.Rate)*float64(max(1, m.Link.Servers)))
 	}
 	f := &figureSpec{title: "Mean rates over time", xLabel: "time", x: duration, y: func(y float64) string { return rate(&y, profile.Status.RateUnit) }}
 	f.add("offered", solid, 0, times, offered)
@@ -124,13 +126,23 @@ func dropFigure(profile *v1alpha1.QueueProfile, p *evaluate.Prediction) *figureS
 		}
 		f.add(name, solid, color, lengths, chances)
 	}
-	add("the link's", 6, p.Model.Link)
-	if d := profile.Status.RecommendedDrop; d != nil {
-		link := queue.Link{Buffer: int(d.Buffer), Drop: queue.Drop{Exponent: d.Drop.Exponent}}
-		for _, point := range d.Drop.Points {
+	recommended := func(name string, color int, buffer int32, drop *v1alpha1.Drop) {
+		link := queue.Link{Buffer: int(buffer), Drop: queue.Drop{Exponent: drop.Exponent}}
+		for _, point := range drop.Points {
 			link.Drop.Points = append(link.Drop.Points, queue.DropPoint{QueueLength: int(point.QueueLength), Probability: point.Probability})
 		}
-		add("recommended", 2, link)
+		add(name, color, link)
+	}
+	d := profile.Status.RecommendedDrop
+	for class, name := range p.Link.ClassNames {
+		if add(name, 2*class, *p.Model.Link.For(class)); d != nil && class < len(d.Classes) {
+			recommended("recommended for "+name, 2*class+1, d.Classes[class].Buffer, cmp.Or(d.Classes[class].Drop, &v1alpha1.Drop{}))
+		}
+	}
+	if p.Link.ClassNames == nil {
+		if add("the link's", 6, p.Model.Link); d != nil {
+			recommended("recommended", 2, d.Buffer, &d.Drop)
+		}
 	}
 	return f
 }

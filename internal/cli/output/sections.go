@@ -3,7 +3,6 @@ package output
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -11,7 +10,6 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
-	"github.com/sojourn-operator/sojourn/internal/budget/admission"
 	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
 	"github.com/sojourn-operator/sojourn/internal/budget/units"
 	"github.com/sojourn-operator/sojourn/internal/cli/manifest"
@@ -150,137 +148,6 @@ func (s *section) describeDoubts(conditions []metav1.Condition) {
 			s.Good, s.Verdict = false, s.Verdict+doubt[2]
 			s.note(doubt[1], "%s", meta.FindStatusCondition(conditions, doubt[0]).Message)
 		}
-	}
-}
-
-func goal(o *v1alpha1.Objective) string {
-	var text string
-	switch {
-	case o.Delay != "" && o.DeliveredOnly:
-		text = "delivered later than " + string(o.Delay)
-	case o.Delay != "":
-		text = "dropped or later than " + string(o.Delay)
-	case o.QueueLength != nil:
-		text = fmt.Sprintf("queue above %d", *o.QueueLength)
-	case o.MaxLoss != nil:
-		text = "loss"
-	case o.MeanDelay != "":
-		text = "mean delay"
-	default:
-		text = fmt.Sprintf("below %s over %s", o.MinThroughput, o.Within)
-	}
-	if o.Flow != "" {
-		text = o.Flow + ": " + text
-	}
-	if o.Over == v1alpha1.OverPeak {
-		text += ", at its peak"
-	}
-	return text
-}
-
-func (s *section) describeQueue(profile *v1alpha1.QueueProfile) {
-	status := &profile.Status
-	if s.Verdict = "within budget"; !s.Good {
-		s.Verdict = "OVER BUDGET (" + meta.FindStatusCondition(status.Conditions, v1alpha1.ConditionWithinBudget).Reason + ")"
-	}
-	objectives := [][]string{{"OBJECTIVE", "MET", "PREDICTED", "LIMIT", "ERROR", "PEAK", "METHOD", "MEASURES"}}
-	measured := slices.ContainsFunc(status.Objectives, func(o v1alpha1.ObjectiveStatus) bool { return o.Observed != nil })
-	if measured {
-		objectives[0] = slices.Insert(objectives[0], 3, "OBSERVED")
-	}
-	for i, o := range status.Objectives[:min(len(status.Objectives), len(profile.Spec.Objectives))] {
-		spec, format, met := &profile.Spec.Objectives[i], figure, "NO"
-		if spec.MeanDelay != "" {
-			format = seconds
-		}
-		if o.Met {
-			met = "yes"
-		}
-		peak := absent
-		if o.Peak != nil {
-			peak = format(o.Peak) + " at " + seconds(o.PeakAtSeconds)
-		}
-		predicted, by := format(o.Predicted), absent
-		if o.UpperBound && o.Predicted != nil {
-			predicted = units.FormatBound(*o.Predicted)
-		}
-		if o.Method != nil {
-			by = o.Method.Name
-		}
-		objectives = append(objectives, []string{o.Name, met, predicted, format(&o.Limit), figure(o.Error), peak, by, goal(spec)})
-		if observed := format(o.Observed); measured {
-			if o.Observed != nil && *o.Observed > o.Limit {
-				observed += " PAST THE LIMIT"
-			}
-			objectives[i+1] = slices.Insert(objectives[i+1], 3, observed)
-		}
-		if o.GuaranteedRate != nil {
-			s.note("Throughput", "%s: %s is guaranteed over %s; the shortest window that meets it is %s",
-				o.Name, rate(o.GuaranteedRate, status.RateUnit), spec.Within, seconds(o.ConvergenceSeconds))
-		}
-	}
-	flows := [][]string{{"FLOW", "SHARE", "LOSS", "MEAN DELAY", "P50", "P99", "P99.9"}}
-	for _, f := range status.Flows {
-		q := cmp.Or(f.DelaySeconds, &v1alpha1.Quantiles{})
-		flows = append(flows, []string{f.Name, percent(f.FairShare), figure(f.Loss), seconds(f.MeanDelaySeconds), seconds(q.P50), seconds(q.P99), seconds(q.P999)})
-	}
-	s.Tables = slices.DeleteFunc([][][]string{objectives, flows}, func(table [][]string) bool { return len(table) == 1 })
-	s.note("Load", "utilization %s, mean queue %s, mean wait %s", percent(status.Utilization), figure(status.MeanQueueLength), seconds(status.MeanWaitSeconds))
-	if status.Method != nil {
-		s.note("Method", "%s", method(status.Method))
-	}
-	if s.describeAdvice(status); status.Admission != nil {
-		s.describePods(status.Admission, admission.TopologyKey(profile))
-	}
-}
-
-func (s *section) describeAdvice(status *v1alpha1.QueueProfileStatus) {
-	if h := status.Headroom; h != nil {
-		var limits []string
-		if h.TrafficScale != nil {
-			limits = append(limits, fmt.Sprintf("traffic at most %g times", *h.TrafficScale))
-		}
-		if h.LinkScale != nil {
-			limits = append(limits, fmt.Sprintf("the link at least %g times", *h.LinkScale))
-		}
-		s.note("Headroom", "holds with %s its present rate", strings.Join(limits, ", or "))
-	}
-	if d := status.RecommendedDrop; d != nil {
-		text := fmt.Sprintf("buffer: %d", d.Buffer)
-		var points []string
-		for _, p := range d.Drop.Points {
-			points = append(points, fmt.Sprintf("{queueLength: %d, probability: %g}", p.QueueLength, p.Probability))
-		}
-		if points != nil {
-			text += fmt.Sprintf(", drop: {points: [%s], exponent: %g}", strings.Join(points, ", "), cmp.Or(d.Drop.Exponent, 1))
-		}
-		s.note("Drop function", "%s (loses %s)", text, figure(&d.Loss))
-		s.note("tc qdisc", "%s", d.TC)
-	} else if c := meta.FindStatusCondition(status.Conditions, v1alpha1.ConditionDropRecommended); c != nil {
-		s.note("Drop function", "%s", c.Message)
-	}
-}
-
-func (s *section) describePods(a *v1alpha1.AdmissionStatus, topologyKey string) {
-	text := fmt.Sprintf("%d admitted, %d waiting", a.AdmittedPods, a.WaitingPods)
-	for _, room := range a.Room {
-		if text += "; room for "; room.AtLeast {
-			text += "at least "
-		}
-		text += fmt.Sprintf("%d more of %s", room.Pods, room.TrafficProfile)
-	}
-	s.note("Pods", "%s", text)
-	if a.UnscheduledPods > 0 {
-		s.note("Unscheduled", "%d admitted pods have no node: %s", a.UnscheduledPods, strings.Join(a.Unscheduled, ", "))
-	}
-	var domains []string
-	for _, d := range a.Domains {
-		domains = append(domains, fmt.Sprintf("%s (%d pods)", d.Name, d.AdmittedPods))
-	}
-	if domains != nil {
-		s.note("Domains", "the figures and the room are those of the worst %s, which is the first of %s", topologyKey, strings.Join(domains, ", "))
-	} else if topologyKey != "" {
-		s.note("Domains", "the figures and the room are those of one %s", topologyKey)
 	}
 }
 

@@ -53,7 +53,7 @@ func (s Survey) Census(ctx context.Context, key admission.Key, profile *v1alpha1
 		}
 		c.Nodes = pointers(nodes.Items)
 	}
-	return c, s.AddProfiles(ctx, ledger, admission.CountsOf(slices.Concat(c.Admitted, c.Waiting)).Keys()...)
+	return c, s.AddProfiles(ctx, ledger, admission.CountsOf(slices.Concat(c.Admitted, c.Waiting)).Profiles()...)
 }
 
 func pointers[T any](items []T) []*T {
@@ -106,9 +106,9 @@ func (s Survey) addPods(ctx context.Context, c *admission.Census, key admission.
 		admission.Member
 		joins, accepted bool
 	}
-	known := map[[3]string]standing{}
+	known := map[[4]string]standing{}
 	for _, pod := range pointers(list.Items) {
-		labels := [3]string{pod.Namespace, pod.Labels[v1alpha1.LabelTrafficProfile], pod.Labels[v1alpha1.LabelQueueNamespace]}
+		labels := [4]string{pod.Namespace, pod.Labels[v1alpha1.LabelClass], pod.Labels[v1alpha1.LabelTrafficProfile], pod.Labels[v1alpha1.LabelQueueNamespace]}
 		own, found := known[labels]
 		if !found {
 			var err error

@@ -25,6 +25,7 @@ type Collector struct {
 
 	ready, withinBudget, utilization, predicted, limit, met *prometheus.Desc
 	linkScale, trafficScale, admitted, waiting, share       *prometheus.Desc
+	servers                                                 *prometheus.Desc
 	observed, modelHolds, queueObserved, trafficObserved    *prometheus.Desc
 }
 
@@ -47,6 +48,7 @@ func NewCollector(reader client.Reader, leading <-chan struct{}) *Collector {
 		met:             gauge("objective_met", "1 if the objective is met.", "objective"),
 		linkScale:       gauge("headroom_link_scale", "The least factor on every link rate that meets every objective."),
 		trafficScale:    gauge("headroom_traffic_scale", "The greatest factor on every traffic rate that meets every objective."),
+		servers:         gauge("headroom_servers", "The fewest servers that meet every objective."),
 		admitted:        gauge("admitted_pods", "Pods that are released and have not finished."),
 		waiting:         gauge("waiting_pods", "Pods behind the gate."),
 		observed:        gauge("objective_observed", "The measured value of what the objective limits.", "objective"),
@@ -155,5 +157,8 @@ func (c *Collector) collectQueue(s series, profile *v1alpha1.QueueProfile) {
 	if h := status.Headroom; h != nil {
 		s.set(c.linkScale, h.LinkScale)
 		s.set(c.trafficScale, h.TrafficScale)
+		if h.Servers > 0 {
+			s.set(c.servers, new(float64(h.Servers)))
+		}
 	}
 }

@@ -67,7 +67,7 @@ func (w *Webhooks) guardPod(ctx context.Context, request review.Request) review.
 	if err := json.Unmarshal(request.OldObject.Raw, &old); err != nil {
 		return review.Errored(http.StatusBadRequest, err)
 	}
-	for _, label := range []string{v1alpha1.LabelQueueProfile, v1alpha1.LabelTrafficProfile, v1alpha1.LabelQueueNamespace} {
+	for _, label := range []string{v1alpha1.LabelQueueProfile, v1alpha1.LabelTrafficProfile, v1alpha1.LabelQueueNamespace, v1alpha1.LabelClass} {
 		before, had := old.Labels[label]
 		if after, has := pod.Labels[label]; had != has || before != after {
 			return review.Denied(fmt.Sprintf("the label %s cannot be added, changed or removed on an existing pod: change the pod template, and %s", label, howToReplace(&old)))

@@ -105,7 +105,7 @@ func (w *Webhooks) forecast(ctx context.Context, member admission.Member, demand
 	survey := cluster.Survey{Reader: w.Reader, Predict: w.Predict}
 	c, err := survey.Census(ctx, member.Queue, profile)
 	if err == nil {
-		err = survey.AddProfiles(ctx, c.Ledger, member.Traffic)
+		err = survey.AddProfiles(ctx, c.Ledger, member.Traffic.Key)
 	}
 	if err != nil {
 		return profile, admission.Forecast{}, err

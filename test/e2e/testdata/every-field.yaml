@@ -207,3 +207,36 @@ spec:
   batch: {mean: 2.5}
   size: {distribution: Fixed, mean: 1400}
   observed: {query: calls, unit: Bytes, interval: 1s}
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: QueueProfile
+metadata: {name: classes}
+spec:
+  link:
+    rate: 100/s
+    burst: 4
+    classes: [{name: urgent, buffer: 8, drop: {points: [{queueLength: 6, probability: 0.5}]}}, {name: bulk}]
+  flows:
+  - {name: a, class: urgent, traffic: {poisson: {rate: 10/s}}}
+  - {name: b, traffic: {poisson: {rate: 120/s}}}
+  objectives:
+  - {name: urgent, class: urgent, meanDelay: 100ms}
+  recommendDrop: {family: TailDrop, maxBuffer: 10}
+  admission: {classes: [urgent]}
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: QueueProfile
+metadata: {name: servers}
+spec:
+  link: {rate: 10/s, servers: 8}
+  flows: [{name: a, traffic: {poisson: {rate: 50/s}}}]
+  objectives: [{name: mean, meanDelay: 120ms}]
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: PathSplit
+metadata: {name: classes}
+spec:
+  traffic: {poisson: {rate: 30/s}}
+  paths:
+  - {name: a, link: {rate: 20/s, servers: 3}}
+  - {name: b, class: urgent, link: {rate: 60/s, classes: [{name: urgent}, {name: bulk}]}, flows: [{name: own, traffic: {poisson: {rate: 20/s}}}]}
