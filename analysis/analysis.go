@@ -81,6 +81,7 @@ func Analyze(ctx context.Context, m *queue.Model, options Options) (*queue.Resul
 	}) {
 		r.Method = r.Method.With(queue.Method{Note: "a packet larger than burst is taken to be cut into pieces, where tbf may drop it"})
 	}
+	describeThroughput(m, r)
 	describeClasses(m, r)
 	r.Work = s.spent
 	return r, nil
@@ -112,6 +113,7 @@ func Replay(ctx context.Context, m *queue.Model, packets iter.Seq2[float64, floa
 				r.Objectives[i] = nothingCounted(r.Method)
 			}
 		}
+		describeThroughput(m, r)
 		describeClasses(m, r)
 		return r, nil
 	case s.fatal != nil:
@@ -131,6 +133,8 @@ func explain(ctx context.Context, m *queue.Model, err error) error {
 		return ctx.Err()
 	case !errors.Is(err, job.ErrBudget) && !errors.Is(err, job.ErrUnsupported):
 		return err
+	case m.HasTCP(queue.AllClasses):
+		return &queue.Error{Part: queue.PartFlows, TooLarge: true, Advice: "TCP sends too many packets to follow: use a shorter horizon or schedule, or put the other flows in a class above it"}
 	case m.InitialQueueLength > 1e5 && span.Regime != queue.LongRun:
 		return &queue.Error{Part: queue.PartInitialQueueLength, TooLarge: true, Advice: "too many packets to follow: reduce it"}
 	case m.Horizon > 0 && span.Regime == queue.Transient:

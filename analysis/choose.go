@@ -18,7 +18,7 @@ const usualEvents, mostEvents, briefEvents, stepEvents = 1.5e7, 6e7, 4e6, 1e6
 // figures answers a model that has no throughput objective.
 func (s *session) figures() (*queue.Result, error) {
 	r := s.first(shortcut)
-	if r == nil && len(s.Link.Classes) > 0 {
+	if r == nil && len(s.Link.Classes) > 0 && !s.HasTCP(queue.AllClasses) {
 		r = s.reduced()
 	}
 	switch {
@@ -45,6 +45,9 @@ func (s *session) figures() (*queue.Result, error) {
 func (s *session) strongest() *queue.Result {
 	if r := s.first(exact); r != nil {
 		return r
+	}
+	if s.HasTCP(queue.AllClasses) {
+		return s.completed(s.aboveTCP())
 	}
 	if len(s.Link.Classes) > 0 || s.Link.Burst > 0 {
 		return s.completed(s.parts())

@@ -86,12 +86,12 @@ func nothingCounted(method queue.Method) queue.Prediction {
 
 // reduced answers a model with classes through a simpler one, if only one class has traffic or one is overloaded.
 func (s *session) reduced() *queue.Result {
-	if s.backlogged {
-		return nil
-	}
 	offered, kept := workByClass(s.Model)
+	if s.backlogged {
+		offered = offered[:len(offered)-1]
+	}
 	first := slices.IndexFunc(offered, func(work float64) bool { return work > 0 })
-	if first >= 0 && !slices.ContainsFunc(s.Flows, func(f queue.Flow) bool { return f.Class != first && f.PeakPacketRate() > 0 }) {
+	if first >= 0 && !s.backlogged && !slices.ContainsFunc(s.Flows, func(f queue.Flow) bool { return f.Class != first && f.PeakPacketRate() > 0 }) {
 		alone, elsewhere := classAlone(s.Model, first)
 		r := s.figuresOf(alone, false)
 		for i := 0; r != nil && i < len(elsewhere); i++ {
@@ -128,7 +128,7 @@ func (s *session) figuresOf(m *queue.Model, backlogged bool) *queue.Result {
 
 // overClasses returns the value of an objective on the packets of all classes, from its value in each.
 func (s *session) overClasses(o queue.Objective, inClass func(queue.Objective) queue.Prediction) queue.Prediction {
-	if o.Metric == queue.Backlog {
+	if o.Metric == queue.Backlog || s.HasTCP(queue.AllClasses) {
 		return queue.Unknown()
 	}
 	rates, total := make([]float64, len(s.Link.Classes)), 0.0
@@ -162,6 +162,9 @@ func lossAndDelay(m *queue.Model, r *queue.Result, class int) (loss, delay float
 	work, _ := m.OfferedWork()
 	var offered, delivered float64
 	for f, flow := range m.Flows {
+		if flow.TCP != nil {
+			work[f] = r.Flows[f].Throughput / (1 - r.Flows[f].Loss)
+		}
 		if rate := work[f] / flow.Size.Mean(); rate > 0 && (class == queue.AllClasses || flow.Class == class) {
 			through := rate * (1 - r.Flows[f].Loss)
 			if offered, delivered, loss = offered+rate, delivered+through, loss+rate*r.Flows[f].Loss; through != 0 {
@@ -194,5 +197,30 @@ func describeClasses(m *queue.Model, r *queue.Result) {
 		c := &r.Classes[k]
 		c.Loss, c.MeanDelay = lossAndDelay(m, r, k)
 		c.Method, c.Overloaded = cmp.Or(c.Method, r.Method), c.Overloaded || r.Overloaded && math.IsInf(c.MeanDelay, 1)
+	}
+}
+
+// describeThroughput gives each flow that has a rate of its own what is not dropped of it, as far as the link can
+// serve that. A class has what those above it leave, and shares it in proportion.
+func describeThroughput(m *queue.Model, r *queue.Result) {
+	offered, _ := m.OfferedWork()
+	left := m.Capacity()
+	for class := range max(1, len(m.Link.Classes)) {
+		var admitted, taken float64
+		for f, flow := range m.Flows {
+			if flow.Class == class && offered[f] > 0 {
+				offered[f] *= 1 - r.Flows[f].Loss
+				admitted += offered[f]
+			}
+		}
+		for f, flow := range m.Flows {
+			if flow.Class == class && flow.TCP == nil {
+				r.Flows[f].Throughput = offered[f] * min(1, left/max(admitted, math.SmallestNonzeroFloat64))
+			}
+			if flow.Class == class {
+				taken += r.Flows[f].Throughput
+			}
+		}
+		left = max(0, left-taken)
 	}
 }

@@ -22,6 +22,7 @@ const (
 	geometricBatches
 	batchPattern
 	recordedFlows
+	tcpFlows
 
 	// With neither of these, all flows share one exponential size.
 	phaseTypeSize
@@ -66,7 +67,7 @@ type feature struct {
 // allFeatures must cover every field of the model that changes what is asked. A field that none
 // covers fails a test, and a new feature is refused by every method until its row claims it.
 var allFeatures = []feature{
-	{poissonFlows, []string{"Flows.Rate.Constant"}, anyFlow(func(f queue.Flow) bool { return !isClocked(f) && f.Rate.IsConstant() })},
+	{poissonFlows, []string{"Flows.Rate.Constant"}, anyFlow(func(f queue.Flow) bool { return !isClocked(f) && f.TCP == nil && f.Rate.IsConstant() })},
 	{markovFlows, []string{"Flows.Rate.Markov.Rates", "Flows.Rate.Markov.Jumps"}, anyFlow(func(f queue.Flow) bool { return f.Rate.Markov != nil })},
 	{scheduledFlows, []string{"Flows.Rate.Schedule.Steps.Duration", "Flows.Rate.Schedule.Steps.Rate"}, anyFlow(func(f queue.Flow) bool { return f.Rate.Schedule != nil })},
 	{periodicSource, []string{"Flows.Period"}, anyFlow(func(f queue.Flow) bool { return f.Period > 0 })},
@@ -79,6 +80,7 @@ var allFeatures = []feature{
 	{geometricBatches, []string{"Flows.Batch.Mean"}, anyFlow(func(f queue.Flow) bool { return f.Batch.Mean > 1 })},
 	{batchPattern, []string{"Flows.Batch.Pattern"}, anyFlow(func(f queue.Flow) bool { return len(f.Batch.Pattern) > 0 })},
 	{recordedFlows, []string{"Flows.Recording"}, anyFlow(func(f queue.Flow) bool { return f.Recording != nil })},
+	{tcpFlows, []string{"Flows.TCP.Reno", "Flows.TCP.RoundTrip"}, anyFlow(func(f queue.Flow) bool { return f.TCP != nil })},
 
 	{phaseTypeSize, []string{"Flows.Size.Weight", "Flows.Size.Stages"}, func(m *queue.Model, _ queue.Span) bool {
 		return sharePhaseType(m) && len(m.Flows) > 0 && (len(m.Flows[0].Size) > 1 || m.Flows[0].Size[0].Stages > 1)

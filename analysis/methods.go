@@ -5,6 +5,7 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/benes"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/chernoff"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/degenerate"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/drain"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/embedded"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/priority"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/qbd"
@@ -95,13 +96,14 @@ func init() { // some methods analyse other models, and so refer to the table
 		{"PriorityWorkload", queue.Exact, exact, priorityClasses, steady&^backlog | modulatedFlows | anySizes | priorityClasses, alone(priority.SolveWorkload)},
 		{"PriorityChain", queue.Exact, exact, priorityClasses, steady | modulatedFlows | anySizes | markovLink | drops | priorityClasses, alone(priority.SolveChain)},
 		{"Vacations", queue.Exact, topClass, priorityClasses, steady&^backlog | poissonFlows | anySizes | priorityClasses, alone(workload.SolveTopClass)},
-		{"Simulation", queue.Simulated, simulation, 0, anyQueue | anyDiscipline | averages, (*session).simulation},
+		{"Simulation", queue.Simulated, simulation, 0, anyQueue | anyDiscipline | tcpFlows | averages, (*session).simulation},
 		{"Chydzinski", queue.Exact, meanWait, horizon, modulatedFlows | anySizes | drops | propagation | horizon | anyStart | averages, alone(embedded.SolveMeanWait)},
+		{"Drain", queue.Exact, rareBound, tcpFlows | severalServers, anyQueue | anyDiscipline | tcpFlows | averages, alone(drain.Solve)},
 		{"Chernoff", queue.Bound, rareBound, 0, lightTailed | priorityClasses | anyBucket | scheduledFlows | scheduledLink | syncedLink | repeating | horizon | randomSteps | peak, alone(chernoff.Solve)},
 		{"ImportanceSampling", queue.Simulated, rareEstimate, 0, lightTailed | priorityClasses | anyBucket, (*session).sampleByImportance},
 		{"Piecewise", queue.Approximate, longSchedule, 0, anyFlows | anySizes | anyLink | anyDiscipline | repeating | horizon | anyStart | averages, (*session).piecewise},
 		{"Ciucu", queue.Bound, throughputBound, 0, anyQueue | throughputShare | correlatedFlows, (*session).throughputBound},
-		{"Simulation", queue.Simulated, throughputSimulation, 0, anyQueue | anyDiscipline | throughputShare | correlatedFlows, (*session).throughputSimulation},
+		{"Simulation", queue.Simulated, throughputSimulation, 0, anyQueue | anyDiscipline | tcpFlows | throughputShare | correlatedFlows, (*session).throughputSimulation},
 		{"Replay", queue.Exact, replay, 0, anyQueue&^scheduledFlows&^clumps | severalServers | anyBucket | averages | throughputShare | correlatedFlows, (*session).replay},
 	}
 }

@@ -38,6 +38,9 @@ func newSession(ctx context.Context, m *queue.Model, options Options) *session {
 	if s.Brief {
 		s.events, s.ObjectivesOnly = briefEvents, true
 	}
+	if s.Brief && m.HasTCP(queue.AllClasses) {
+		s.events = stepEvents
+	}
 	if s.Events > 0 {
 		s.events = s.Events
 	}

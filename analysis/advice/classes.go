@@ -24,6 +24,7 @@ func classByClass(ctx context.Context, m *queue.Model, options DropOptions, ofEa
 	largest := slices.Repeat([]int{options.MaxBuffer}, len(m.Link.Classes))
 	copy(largest, options.ClassBuffers)
 	best, lowest := m, 0
+	var candidates []Candidate
 	for class, buffer := range largest {
 		best = withPolicy(best, class, policy{buffer: max(1, buffer, m.InitialQueueLength)})
 	}
@@ -52,7 +53,9 @@ func classByClass(ctx context.Context, m *queue.Model, options DropOptions, ofEa
 			}
 			return a, err
 		}
-		best = withPolicy(best, class, policy{a.Buffer, a.Drop})
+		if best = withPolicy(best, class, policy{a.Buffer, a.Drop}); candidates == nil {
+			candidates = a.Candidates
+		}
 	}
 	s := &search{ctx: ctx, method: options.Method}
 	r := s.analyze(best, false)
@@ -70,5 +73,5 @@ func classByClass(ctx context.Context, m *queue.Model, options DropOptions, ofEa
 	}
 	s.resolveLoss(best, r)
 	last := best.Link.Classes[len(largest)-1]
-	return DropAdvice{Result: r, Buffer: last.Buffer, Drop: last.Drop, Classes: best.Link.Classes}, s.err
+	return DropAdvice{Result: r, Buffer: last.Buffer, Drop: last.Drop, Classes: best.Link.Classes, Candidates: candidates}, s.err
 }

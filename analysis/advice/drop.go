@@ -34,7 +34,7 @@ type DropOptions struct {
 	Method       analysis.Method
 }
 
-// DropAdvice is the drop function with the least loss found that meets every objective.
+// DropAdvice is the drop function found that meets every objective with the least loss or, with TCP, the most throughput.
 type DropAdvice struct {
 	// Result is the analysis of the model under Buffer and Drop, or nil if no function was found.
 	Result *queue.Result
@@ -42,6 +42,8 @@ type DropAdvice struct {
 	Drop   queue.Drop
 	// Classes has the function of each, if the link has any. Buffer and Drop are then those of the last.
 	Classes []queue.Class
+	// Candidates are, with TCP, what was tried.
+	Candidates []Candidate
 	// Conflict lists, if none was found, objectives that cannot be met together.
 	Conflict []int
 	// CutShort means that the search spent its budget first.
@@ -82,6 +84,9 @@ func RecommendDrop(ctx context.Context, m *queue.Model, options DropOptions) (Dr
 func recommendFor(ctx context.Context, m *queue.Model, class int, options DropOptions) (DropAdvice, error) {
 	options.MaxBuffer = max(1, options.MaxBuffer, m.InitialQueueLength)
 	s := &dropSearch{search: search{ctx: ctx, method: options.Method}, DropOptions: options, model: m, class: class, known: map[string]*queue.Result{}}
+	if m.HasTCP(class) {
+		return s.forTCP()
+	}
 	s.binding = func(o queue.Objective) bool {
 		return o.Metric == queue.LateDelivered || o.Metric == queue.MeanDelay || o.Metric == queue.Backlog
 	}

@@ -17,7 +17,7 @@ import (
 type Headroom struct {
 	// LinkScale is the least factor on every link rate that meets every objective.
 	LinkScale float64
-	// TrafficScale is the greatest factor on every traffic rate that does.
+	// TrafficScale is the greatest factor on every traffic rate that does. It leaves TCP as it is.
 	TrafficScale float64
 	// Servers is the fewest that do, if the link sets any, and zero if 10,000 do not.
 	Servers int
@@ -29,21 +29,29 @@ type Headroom struct {
 func FindHeadroom(ctx context.Context, m *queue.Model, method analysis.Method, result *queue.Result) (Headroom, error) {
 	h := Headroom{LinkScale: math.NaN(), TrafficScale: math.NaN()}
 	_, offered := m.OfferedWork()
-	if offered == 0 && m.Link.Servers > 0 && result.Meets(m) {
+	idle := offered == 0 && !m.HasTCP(queue.AllClasses)
+	if idle && m.Link.Servers > 0 && result.Meets(m) {
 		h.Servers = 1
 	}
-	if offered == 0 || len(m.Objectives) == 0 || slices.ContainsFunc(m.Objectives, func(o queue.Objective) bool {
+	if idle || len(m.Objectives) == 0 || slices.ContainsFunc(m.Objectives, func(o queue.Objective) bool {
 		return (o.Metric == queue.Late || o.Metric == queue.LateDelivered) && o.Delay <= m.Link.Propagation && o.Limit < 1
 	}) {
 		return h, nil
 	}
 	link, traffic := &search{ctx: ctx, method: method}, &search{ctx: ctx, method: method}
+	longestStep := math.Inf(1)
+	if m.HasTCP(queue.AllClasses) { // a far faster link would be too much to simulate
+		longestStep, link.spent, traffic.spent = math.Ln2, tcpHandicap, tcpHandicap
+	}
 	parallel.Both(func() {
-		h.LinkScale = round(math.Exp(-link.strain(m, result, func(m *queue.Model, strain float64) {
+		h.LinkScale = round(math.Exp(-link.strain(m, result, longestStep, func(m *queue.Model, strain float64) {
 			m.Link.Rate = m.Link.Rate.Scaled(math.Exp(-strain))
 		})), 5, math.Ceil)
 	}, func() {
-		h.TrafficScale = round(math.Exp(traffic.strain(m, result, func(m *queue.Model, strain float64) {
+		if offered == 0 {
+			return
+		}
+		h.TrafficScale = round(math.Exp(traffic.strain(m, result, math.Inf(1), func(m *queue.Model, strain float64) {
 			m.Flows = slices.Clone(m.Flows)
 			for f, flow := range m.Flows {
 				m.Flows[f] = flow.Scaled(math.Exp(strain))
@@ -59,7 +67,7 @@ func FindHeadroom(ctx context.Context, m *queue.Model, method analysis.Method, r
 }
 
 // strain returns the logarithm of the greatest factor on the load that meets every objective.
-func (s *search) strain(m *queue.Model, result *queue.Result, apply func(*queue.Model, float64)) float64 {
+func (s *search) strain(m *queue.Model, result *queue.Result, longestStep float64, apply func(*queue.Model, float64)) float64 {
 	const (
 		// farthest is a factor of a million, and width with rounding makes the documented 0.1%.
 		farthest, width = 13.8, 7e-4
@@ -89,7 +97,7 @@ func (s *search) strain(m *queue.Model, result *queue.Result, apply func(*queue.
 		direction, step = -1, max(step, 0.1-saturation)
 	}
 	for math.Abs(x) < farthest && !cutShort {
-		next := x + direction*step
+		next := x + direction*min(step, longestStep)
 		if direction > 0 && saturation-x > width {
 			next = min(next, x+approach*(saturation-x))
 		}

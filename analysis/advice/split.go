@@ -87,6 +87,9 @@ func FindSplit(ctx context.Context, problem *SplitProblem) (*Split, error) {
 			return nil, err
 		}
 	}
+	if problem.Traffic.TCP != nil {
+		return nil, &queue.Error{Part: queue.PartFlows, Advice: "TCP cannot be split packet by packet: give the traffic a rate"}
+	}
 	if s.rate = problem.Traffic.MeanPacketRate(0) * problem.Traffic.Size.Mean(); s.rate == 0 || len(problem.Paths) == 0 {
 		return nil, &queue.Error{Part: queue.PartFlows, Advice: "there is nothing to split: give the traffic a rate above zero, and some paths"}
 	}

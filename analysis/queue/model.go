@@ -49,7 +49,7 @@ type Link struct {
 }
 
 // Flow is Count independent sources that send alike. A source plays a Recording if it has one. It is
-// periodic if Period is set, on-off if OnOff is, and otherwise Poisson at the rate that Rate gives.
+// periodic if Period is set, on-off if OnOff is, a connection if TCP is, and otherwise Poisson at the rate that Rate gives.
 type Flow struct {
 	Count int
 	Size  Size
@@ -59,6 +59,7 @@ type Flow struct {
 	// Period is the time between a source's arrivals. Its phase is uniformly random.
 	Period float64
 	OnOff  *OnOff
+	TCP    *TCP
 	Batch  Batch
 	// Recording is set, with Period and Size, by [Recording.Flow].
 	Recording *Recording

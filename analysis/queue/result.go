@@ -88,6 +88,8 @@ type Prediction struct {
 type FlowResult struct {
 	MeanDelay, Loss float64
 	P50, P99, P999  float64
+	// Throughput is the work a second that gets through.
+	Throughput float64
 }
 
 // ClassResult is what one class's packets see.
@@ -116,7 +118,7 @@ func NewResult(m *Model, method Method) *Result {
 		r.Objectives[i] = Unknown()
 	}
 	for i := range r.Flows {
-		r.Flows[i] = FlowResult{MeanDelay: nan, Loss: nan, P50: nan, P99: nan, P999: nan}
+		r.Flows[i] = FlowResult{MeanDelay: nan, Loss: nan, P50: nan, P99: nan, P999: nan, Throughput: nan}
 	}
 	return r
 }
@@ -162,6 +164,14 @@ func (p Prediction) Meets(o Objective) bool {
 // Undecided reports whether the objective's limit lies within the error, or below a mere upper bound.
 func (p Prediction) Undecided(o Objective) bool {
 	return !p.Meets(o) && (p.AtMost || p.Held(o)-p.Error <= o.Limit)
+}
+
+// Carried returns the share of the link that is used.
+func (r *Result) Carried(m *Model) (share float64) {
+	for _, f := range r.Flows {
+		share += f.Throughput / m.Capacity()
+	}
+	return min(1, share)
 }
 
 // Meets reports whether every objective of the model holds.

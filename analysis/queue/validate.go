@@ -24,6 +24,10 @@ func (m *Model) Validate() error {
 			return fail(PartFlows, "flow %d needs a period, no batch, and the size that its recording gave it", i)
 		case f.Class < 0 || f.Class >= max(1, len(m.Link.Classes)):
 			return fail(PartFlows, "flow %d needs a class that the link has", i)
+		case !f.hasValidTCP():
+			return fail(PartFlows, "flow %d is TCP, so it needs a round trip, one fixed size, and no rate, batch or other path", i)
+		case f.TCP != nil && !m.Link.For(f.Class).IsBounded():
+			return fail(PartLink, "flow %d is TCP, which fills any queue: give the link a buffer", i)
 		case !f.Size.isValid():
 			return fail(PartFlows, "flow %d needs positive sizes, with positive weights that sum to 1", i)
 		}

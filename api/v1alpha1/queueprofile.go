@@ -140,7 +140,7 @@ const (
 	DropPower    DropFamily = "Power"
 )
 
-// RecommendDrop asks for the drop function with the least loss that meets every objective.
+// RecommendDrop asks for the drop function that meets every objective with the least loss or, with TCP, the most throughput.
 type RecommendDrop struct {
 	// family is TailDrop (a buffer alone), Power (a ramp raised to an exponent) or
 	// Any (any non-decreasing function). Absent: Any.

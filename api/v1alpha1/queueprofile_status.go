@@ -25,10 +25,10 @@ type QueueProfileStatus struct {
 	// method says how the figures were obtained.
 	// +optional
 	Method *MethodStatus `json:"method,omitempty"`
-	// rateUnit is the unit of guaranteedRate.
+	// rateUnit is the unit of guaranteedRate and throughput.
 	// +optional
 	RateUnit RateUnit `json:"rateUnit,omitempty"`
-	// utilization is the offered work over the mean link rate. It may exceed 1.
+	// utilization is the offered work over the mean link rate. It may exceed 1. TCP counts by its throughput.
 	// +optional
 	Utilization *float64 `json:"utilization,omitempty"`
 	// meanQueueLength is the time average of the number of packets in the system.
@@ -68,8 +68,8 @@ type QueueProfileStatus struct {
 	// headroom says how much slower the link, or heavier the traffic, could be.
 	// +optional
 	Headroom *Headroom `json:"headroom,omitempty"`
-	// recommendedDrop is the drop function with the least loss that meets every objective. Absent when
-	// none can.
+	// recommendedDrop is the drop function that meets every objective with the least loss or, with TCP, the most
+	// throughput. Absent when none can.
 	// +optional
 	RecommendedDrop *RecommendedDrop `json:"recommendedDrop,omitempty"`
 	// admission counts the pods that joined.
@@ -181,6 +181,9 @@ type FlowStatus struct {
 	// fairShare is the flow's fraction of the offered work, and so of an overloaded link.
 	// +optional
 	FairShare *float64 `json:"fairShare,omitempty"`
+	// throughput is what the flow gets through, in rateUnit, with TCP's headers.
+	// +optional
+	Throughput *float64 `json:"throughput,omitempty"`
 	// delaySeconds gives quantiles of the delay of the flow's delivered packets.
 	// +optional
 	DelaySeconds *Quantiles `json:"delaySeconds,omitempty"`
@@ -247,7 +250,7 @@ type Headroom struct {
 	// linkScale is the least factor on every link rate that meets every objective.
 	// +optional
 	LinkScale *float64 `json:"linkScale,omitempty"`
-	// trafficScale is the greatest factor on every traffic rate that meets every objective.
+	// trafficScale is the greatest factor on every traffic rate that meets every objective. It leaves TCP as it is.
 	// +optional
 	TrafficScale *float64 `json:"trafficScale,omitempty"`
 	// servers is the fewest that meet every objective, if the link sets servers. Absent if 10000 do not.
@@ -269,6 +272,17 @@ type RecommendedDrop struct {
 	Classes []Class `json:"classes,omitempty"`
 	// loss is the fraction of offered packets dropped under this function.
 	Loss float64 `json:"loss"`
+	// utilization is the share of the link that is used under this function.
+	// +optional
+	Utilization *float64 `json:"utilization,omitempty"`
+	// tailDrop is, with TCP, the best buffer without a drop function, if any meets every objective.
+	// +optional
+	TailDrop *DropCandidate `json:"tailDrop,omitempty"`
+	// candidates are, with TCP, what was tried.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MaxItems=64
+	Candidates []DropCandidate `json:"candidates,omitempty"`
 	// objectives are the predictions under this function.
 	// +optional
 	// +listType=map
@@ -280,6 +294,32 @@ type RecommendedDrop struct {
 	// +optional
 	// +kubebuilder:validation:MaxLength=4096
 	TC string `json:"tc,omitempty"`
+}
+
+// CandidateKind is a way to queue TCP beside other flows.
+// +kubebuilder:validation:Enum=TailDrop;Ramp;PriorityClass
+type CandidateKind string
+
+// The kinds of candidate.
+const (
+	CandidateTailDrop      CandidateKind = "TailDrop"
+	CandidateRamp          CandidateKind = "Ramp"
+	CandidatePriorityClass CandidateKind = "PriorityClass"
+)
+
+// DropCandidate is what one way to queue TCP would give.
+type DropCandidate struct {
+	// kind is TailDrop, Ramp, or PriorityClass for the other flows in a class above TCP.
+	Kind CandidateKind `json:"kind"`
+	// buffer is the most packets in the system.
+	Buffer int32 `json:"buffer"`
+	// utilization is the share of the link that is used.
+	Utilization float64 `json:"utilization"`
+	// p99Seconds is the 99th percentile of the delay of the worst flow that has an objective on it.
+	// +optional
+	P99Seconds *float64 `json:"p99Seconds,omitempty"`
+	// met is whether every objective holds.
+	Met bool `json:"met"`
 }
 
 // ObjectiveOutcome is an objective's prediction under a recommended drop function.

@@ -4,9 +4,10 @@ import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 // Traffic says how one source sends. A rate in counts is packets (or requests) a second;
 // a rate in bits is divided by the mean size.
-// +kubebuilder:validation:XValidation:rule="(has(self.poisson)?1:0) + (has(self.periodic)?1:0) + (has(self.schedule)?1:0) + (has(self.markov)?1:0) + (has(self.onOff)?1:0) + (has(self.recorded)?1:0) == 1",message="set exactly one of poisson, periodic, schedule, markov, onOff and recorded"
+// +kubebuilder:validation:XValidation:rule="(has(self.poisson)?1:0) + (has(self.periodic)?1:0) + (has(self.schedule)?1:0) + (has(self.markov)?1:0) + (has(self.onOff)?1:0) + (has(self.recorded)?1:0) + (has(self.tcp)?1:0) == 1",message="set exactly one of poisson, periodic, schedule, markov, onOff, recorded and tcp"
 // +kubebuilder:validation:XValidation:rule="!has(self.batch) || !has(self.batch.pattern) || has(self.periodic)",message="batch.pattern needs periodic: set that, or give batch.mean"
 // +kubebuilder:validation:XValidation:rule="!has(self.recorded) || !has(self.size) && !has(self.batch)",message="recorded holds its own packets: remove size and batch"
+// +kubebuilder:validation:XValidation:rule="!has(self.tcp) || !has(self.batch)",message="tcp sends as its window allows: remove batch"
 type Traffic struct {
 	// poisson sends with no memory, at a constant rate.
 	// +optional
@@ -27,6 +28,9 @@ type Traffic struct {
 	// sojourn fit writes it.
 	// +optional
 	Recorded *Recorded `json:"recorded,omitempty"`
+	// tcp is one connection that always has data. Its packets are 1500 bytes, unless size is Fixed at another.
+	// +optional
+	TCP *TCP `json:"tcp,omitempty"`
 	// batch makes each arrival several packets at once, such as a video frame. Rates still count packets.
 	// +optional
 	Batch *Batch `json:"batch,omitempty"`
@@ -41,6 +45,27 @@ type Poisson struct {
 	// rate is the mean rate, such as 500/s or 80Mbit/s.
 	// +kubebuilder:validation:XValidation:rule="!self.matches('^[0-9.]+ ?([kKmMgGT]?|[mgt]bps)$')",message="give the rate a unit that cannot be misread: 100Mbit/s (bits), 100MB/s (bytes) or 100/s (packets or work)"
 	Rate Rate `json:"rate"`
+}
+
+// CongestionControl is how a TCP sender reacts to loss.
+// +kubebuilder:validation:MaxLength=16
+// +kubebuilder:validation:XValidation:rule="self == 'Cubic' || self == 'Reno'",message="give Cubic or Reno: others, such as BBR, are not modelled"
+type CongestionControl string
+
+// The congestion controls.
+const (
+	Cubic CongestionControl = "Cubic"
+	Reno  CongestionControl = "Reno"
+)
+
+// TCP is a long transfer, which takes what the link leaves it. BBR, ECN and short transfers are not modelled.
+type TCP struct {
+	// congestionControl is Cubic or Reno. Absent: Cubic.
+	// +optional
+	CongestionControl CongestionControl `json:"congestionControl,omitempty"`
+	// roundTrip is the time from a packet to its acknowledgement, on an empty link.
+	// +kubebuilder:validation:XValidation:rule="self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')",message="write a number and, with no space, one of ns, us, ms, s, m, h and d, such as 250us, 1h30m or 7d"
+	RoundTrip Duration `json:"roundTrip"`
 }
 
 // Batch is the packets that arrive at once. A buffer admits as many of them as fit.

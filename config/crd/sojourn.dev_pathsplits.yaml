@@ -502,14 +502,41 @@ spec:
                                     and for no other
                                   rule: has(self.stages) == (self.distribution ==
                                     'Erlang')
+                              tcp:
+                                description: tcp is one connection that always has
+                                  data. Its packets are 1500 bytes, unless size is
+                                  Fixed at another.
+                                properties:
+                                  congestionControl:
+                                    description: 'congestionControl is Cubic or Reno.
+                                      Absent: Cubic.'
+                                    maxLength: 16
+                                    type: string
+                                    x-kubernetes-validations:
+                                    - message: 'give Cubic or Reno: others, such as
+                                        BBR, are not modelled'
+                                      rule: self == 'Cubic' || self == 'Reno'
+                                  roundTrip:
+                                    description: roundTrip is the time from a packet
+                                      to its acknowledgement, on an empty link.
+                                    maxLength: 40
+                                    type: string
+                                    x-kubernetes-validations:
+                                    - message: write a number and, with no space,
+                                        one of ns, us, ms, s, m, h and d, such as
+                                        250us, 1h30m or 7d
+                                      rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
+                                required:
+                                - roundTrip
+                                type: object
                             type: object
                             x-kubernetes-validations:
                             - message: set exactly one of poisson, periodic, schedule,
-                                markov, onOff and recorded
+                                markov, onOff, recorded and tcp
                               rule: (has(self.poisson)?1:0) + (has(self.periodic)?1:0)
                                 + (has(self.schedule)?1:0) + (has(self.markov)?1:0)
                                 + (has(self.onOff)?1:0) + (has(self.recorded)?1:0)
-                                == 1
+                                + (has(self.tcp)?1:0) == 1
                             - message: 'batch.pattern needs periodic: set that, or
                                 give batch.mean'
                               rule: '!has(self.batch) || !has(self.batch.pattern)
@@ -517,6 +544,8 @@ spec:
                             - message: 'recorded holds its own packets: remove size
                                 and batch'
                               rule: '!has(self.recorded) || !has(self.size) && !has(self.batch)'
+                            - message: 'tcp sends as its window allows: remove batch'
+                              rule: '!has(self.tcp) || !has(self.batch)'
                           trafficRef:
                             description: trafficRef names a TrafficProfile that says
                               how one source sends.
@@ -1194,17 +1223,44 @@ spec:
                         && !has(self.components)'
                     - message: set stages for an Erlang distribution, and for no other
                       rule: has(self.stages) == (self.distribution == 'Erlang')
+                  tcp:
+                    description: tcp is one connection that always has data. Its packets
+                      are 1500 bytes, unless size is Fixed at another.
+                    properties:
+                      congestionControl:
+                        description: 'congestionControl is Cubic or Reno. Absent:
+                          Cubic.'
+                        maxLength: 16
+                        type: string
+                        x-kubernetes-validations:
+                        - message: 'give Cubic or Reno: others, such as BBR, are not
+                            modelled'
+                          rule: self == 'Cubic' || self == 'Reno'
+                      roundTrip:
+                        description: roundTrip is the time from a packet to its acknowledgement,
+                          on an empty link.
+                        maxLength: 40
+                        type: string
+                        x-kubernetes-validations:
+                        - message: write a number and, with no space, one of ns, us,
+                            ms, s, m, h and d, such as 250us, 1h30m or 7d
+                          rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
+                    required:
+                    - roundTrip
+                    type: object
                 type: object
                 x-kubernetes-validations:
                 - message: set exactly one of poisson, periodic, schedule, markov,
-                    onOff and recorded
+                    onOff, recorded and tcp
                   rule: (has(self.poisson)?1:0) + (has(self.periodic)?1:0) + (has(self.schedule)?1:0)
                     + (has(self.markov)?1:0) + (has(self.onOff)?1:0) + (has(self.recorded)?1:0)
-                    == 1
+                    + (has(self.tcp)?1:0) == 1
                 - message: 'batch.pattern needs periodic: set that, or give batch.mean'
                   rule: '!has(self.batch) || !has(self.batch.pattern) || has(self.periodic)'
                 - message: 'recorded holds its own packets: remove size and batch'
                   rule: '!has(self.recorded) || !has(self.size) && !has(self.batch)'
+                - message: 'tcp sends as its window allows: remove batch'
+                  rule: '!has(self.tcp) || !has(self.batch)'
               trafficRef:
                 description: trafficRef names a TrafficProfile with the traffic to
                   split.

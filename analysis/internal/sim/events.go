@@ -12,7 +12,8 @@ const overtime = 10
 // fewPackets is too few for a wait through that many to show starvation.
 const fewPackets = 1000
 
-// useScheduler readies a worker for a link that is not one FIFO server.
+func needsScheduler(m *queue.Model) bool { return !m.Link.IsFIFO() || m.HasTCP(queue.AllClasses) }
+
 func (w *worker) useScheduler(stationary bool) {
 	m := w.job.Model
 	w.scheduler = newScheduler(m, w.rng, stationary)
@@ -25,44 +26,60 @@ func (w *worker) useScheduler(stationary bool) {
 			w.scheduler.fill = w.sources[f].size
 		}
 	}
-	if w.drain != nil {
-		w.scheduler.served = func(p *packet, start, service float64) { w.drain.add(m, int(p.flow), p.size, start, service) }
+	if m.HasTCP(queue.AllClasses) {
+		w.senders = newSenders(w.scheduler)
+		w.scheduler.served = w.senders.served
+	}
+	if also := w.scheduler.served; w.drain != nil {
+		w.scheduler.served = func(p *packet, start, service float64) {
+			if w.drain.add(m, int(p.flow), p.size, start, service); also != nil {
+				also(p, start, service)
+			}
+		}
 	}
 }
 
 // runEvents is one run through the scheduler.
 func (w *worker) runEvents() error {
 	s, stop := w.scheduler, w.sources[0].stop
-	var offered, late int
-	for probed := 0; ; offered++ {
-		next := w.due[0]
-		for ; probed < len(w.times) && w.times[probed] <= next.at; probed++ {
-			s.window = w.windows[probed%len(w.windows)]
-			w.observeLengths(probed)
-		}
+	var events, late int
+	for probed := 0; ; events++ {
+		at, probing, acking := w.due[0].at, false, false
 		if s.window = nil; probed < len(w.times) {
-			s.window = w.windows[probed%len(w.windows)]
+			s.window, probing, at = w.windows[probed%len(w.windows)], w.times[probed] <= at, min(at, w.times[probed])
 		}
-		if !(next.at <= w.to) {
-			if late++; !(next.at <= stop) {
+		if w.senders != nil {
+			if own := w.senders.next(min(at, stop)); own < at {
+				at, probing, acking = own, false, true
+			}
+		}
+		if !(at <= w.to) {
+			if late++; !(at <= stop) {
+				s.finish(false)
 				break
 			}
-			if s.advance(next.at); s.pending == 0 || late > overtime*(offered-late+w.job.InitialQueueLength+fewPackets) {
+			if s.advance(at); s.pending == 0 || late > overtime*(events-late+w.job.InitialQueueLength+fewPackets) {
 				s.finish(true)
-				return w.check(offered % checkEvery)
+				break
 			}
 		}
-		if offered%checkEvery == checkEvery-1 {
+		if events%checkEvery == checkEvery-1 {
 			if err := w.check(checkEvery); err != nil {
 				return err
 			}
 		}
-		source := w.sources[next.index]
-		s.offer(packet{at: next.at, size: source.nextSize(), flow: int32(next.index)})
-		w.due.postpone(source.next())
+		switch source := w.sources[w.due[0].index]; {
+		case probing:
+			w.observeLengths(probed)
+			probed++
+		case acking:
+			w.senders.handle(at)
+		default:
+			s.offer(packet{at: at, size: source.nextSize(), flow: int32(w.due[0].index)})
+			w.due.postpone(source.next())
+		}
 	}
-	s.finish(false)
-	return w.check(offered % checkEvery)
+	return w.check(events % checkEvery)
 }
 
 func (w *worker) observeLengths(i int) {

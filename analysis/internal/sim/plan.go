@@ -15,6 +15,12 @@ import (
 // 30 gain little (Schmeiser 1982, "Batch size effects in the analysis of simulation output").
 const batches = 32
 
+// fewBatches is for TCP on a fast link, whose every run must outlast some sawtooths of millions of packets.
+const fewBatches = 8
+
+// TCP starts near its long run, so it needs only tcpWarmUp sawtooths. Its queue changes much within tcpMemory round trips.
+const tcpWarmUp, tcpMemory = 4, 2
+
 // A warm-up lasts this many times the memory of the queue and of the rates, and this many periods. An
 // empty start fades as exp(-t/2) in the first unit, so that 0.2% of its effect is left.
 const warmUpMemories, warmUpRelaxations, warmUpPeriods = 12, 3, 2
@@ -27,7 +33,7 @@ const paretoMemory = 30
 type plan struct {
 	span queue.Span
 	// runs is the number in each batch. Each tallies length seconds after warmUp.
-	runs           int
+	batches, runs  int
 	warmUp, length float64
 	events         float64
 	// independent is roughly how many independent looks at the queue all the runs amount to.
@@ -58,7 +64,7 @@ type timeScales struct {
 	episode         float64
 	period          float64
 	periodicSources int
-	// batch is the largest mean batch, and loopWarmUp the time in which the queue forgets the loops' past.
+	// batch is the largest mean batch, and loopWarmUp the time in which the queue forgets the loops' past, or TCP's.
 	batch, loopWarmUp float64
 }
 
@@ -68,7 +74,7 @@ func scalesOf(m *queue.Model, horizon float64) timeScales {
 		count, mean := float64(f.Count), f.Size.Mean()
 		rate := f.MeanPacketRate(horizon)
 		s.events, s.noise, s.setUp = s.events+rate, s.noise+rate*(f.Size.SecondMoment()-mean*mean), s.setUp+3
-		if f.Period > 0 || f.OnOff != nil {
+		if f.Period > 0 || f.OnOff != nil || f.TCP != nil {
 			s.events, s.setUp = s.events+rate*(math.Log2(count)/8+f.Bypass/(1-f.Bypass+1e-6)), s.setUp+3*count
 			s.noise += rate * f.Bypass * mean * mean
 		}
@@ -194,7 +200,7 @@ func (s timeScales) diffusion(l *queue.Link, capacity, offered, size, margin flo
 const mostEvents = 1e8
 
 func newPlan(j *job.Job, span queue.Span, events float64) (*plan, error) {
-	p := &plan{span: span, length: span.Length, passes: 1}
+	p := &plan{span: span, length: span.Length, passes: 1, batches: batches}
 	stationary := span.Regime == queue.LongRun || span.Regime == queue.Periodic
 	horizon := span.Length
 	if stationary {
@@ -203,13 +209,22 @@ func newPlan(j *job.Job, span queue.Span, events float64) (*plan, error) {
 	s, queued := scalesOf(j.Model, horizon), *j.Model
 	queued.Flows = slices.DeleteFunc(slices.Clone(j.Flows), func(f queue.Flow) bool { return j.IsBacklogged(f.Class) })
 	s.loopWarmUp = loopWarmUp(&queued)
-	p.pooled, p.batch = slices.ContainsFunc(j.Flows, isClumped) || !j.Link.IsFIFO(), s.batch
+	p.pooled, p.batch = slices.ContainsFunc(j.Flows, isClumped) || needsScheduler(j.Model), s.batch
 	if !j.Brief || slices.ContainsFunc(j.Objectives, func(o queue.Objective) bool { return o.Peak }) {
 		p.layGrid(j.Model)
 	}
 	probing := float64(len(p.grid)) * float64(2+len(j.Objectives)+len(j.Flows)) / 4
 	each := s.setUp + probing
-	memory := s.memory(&queued)
+	memory, hasTCP := s.memory(&queued), j.HasTCP(queue.AllClasses)
+	if hasTCP { // it stirs the queue, whatever the phases of the other sources
+		tooth := sawtoothOf(j.Model)
+		s.events, s.loopWarmUp, s.periodicSources = s.events+tooth.packets, max(s.loopWarmUp, tcpWarmUp*tooth.period), 0
+		memory = max(memory, tcpMemory*tooth.roundTrip)
+		if events = max(events, eventsToResolve(j.Model, 2*memory*s.events)); 2*s.loopWarmUp*s.events*batches > events {
+			p.batches = fewBatches
+		}
+	}
+	batches := float64(p.batches)
 	if stationary {
 		if p.divide(s, memory, events); isOneRecording(j.Model) {
 			p.length, p.warmUp, p.short = j.Flows[0].Period, min(s.loopWarmUp, j.Flows[0].Period), false
@@ -221,11 +236,11 @@ func newPlan(j *job.Job, span queue.Span, events float64) (*plan, error) {
 		each += float64(j.InitialQueueLength)
 	}
 	each += (p.warmUp + p.length) * s.events
-	if !(each*batches <= mostEvents) || each > events && j.Brief {
+	if !(each*batches <= mostEvents) || each > events && j.Brief && !hasTCP {
 		return nil, job.ErrBudget
 	}
 	p.runs = int(max(1, events/batches/each))
-	runs := float64(p.runs * batches)
+	runs := float64(p.runs) * batches
 	p.events, p.independent, p.looks = runs*each, runs, runs
 	// Between periodic sources the phases never change, so a run is one look however long it is.
 	if frozen := s.periodicSources > 1 || s.periodicSources == 1 && span.Regime == queue.Periodic; !frozen {
@@ -242,6 +257,19 @@ func newPlan(j *job.Job, span queue.Span, events float64) (*plan, error) {
 		p.independent = math.Inf(1)
 	}
 	return p, nil
+}
+
+// A run with TCP is lengthened, up to mostResolving events, until what it may not have seen is within a part of each limit.
+const mostResolving, resolvedPart = 3e7, 0.2
+
+// eventsToResolve takes those of one independent look. Half a run may be warm-up.
+func eventsToResolve(m *queue.Model, look float64) (events float64) {
+	for _, o := range m.Objectives {
+		if needed := 2 * look * unseen / (resolvedPart * o.Limit); o.Metric != queue.MeanDelay && needed*resolvedPart < 2*mostResolving {
+			events = max(events, min(needed, mostResolving))
+		}
+	}
+	return events
 }
 
 // isOneRecording reports whether one pass of a recording shows all that can happen, and is short enough
@@ -273,6 +301,7 @@ const leastRun = 4
 // divide sets the warm-up and the length of a run in the long run.
 func (p *plan) divide(s timeScales, memory, events float64) {
 	needed := warmUpMemories*memory + warmUpRelaxations*s.relaxation + warmUpPeriods*s.period + s.loopWarmUp
+	batches := float64(p.batches)
 	affordable := events / batches / s.events
 	p.warmUp = min(max(needed, affordable/20), max(affordable/2, min(needed, mostEvents/batches/s.events/3)))
 	p.length, p.short = max(affordable-p.warmUp, p.warmUp), p.warmUp < needed/3

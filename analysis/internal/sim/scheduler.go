@@ -13,6 +13,8 @@ type packet struct {
 	// window, if set, is a second tally that counts it.
 	window *tally
 	flow   int32
+	// A TCP packet has a number in its connection, which is -1 if it was there at the start.
+	connection, number int32
 	// measured packets came in the tallied time. A filler only keeps a backlogged class busy.
 	measured, filler bool
 }

@@ -63,6 +63,9 @@ func Solve(j *job.Job, options Options) (*queue.Result, error) {
 	case slices.ContainsFunc(j.Flows, func(f queue.Flow) bool { return f.OnOff != nil && f.OnOff.OnTailIndex > 0 }):
 		r.Method.Note = "under Pareto periods, rare very long bursts can make the true figures higher than the intervals say"
 	}
+	if j.HasTCP(queue.AllClasses) {
+		r.Method = r.Method.With(queue.Method{Note: "the error leaves out how a real TCP differs from the simulated one, by about a tenth in p99, and up to four times in loss at a full buffer"})
+	}
 	if p.grid != nil {
 		if addTimeline(r, j.Model, p, workers); p.pooled {
 			r.Method = r.Method.With(queue.Method{Note: "the timeline and the peak are of the packets just before each instant"})
@@ -77,7 +80,7 @@ func isCertain(m *queue.Model, o queue.Objective) bool {
 		return link.Buffer > 0 && o.QueueLength >= link.Buffer
 	}
 	for f, flow := range m.Flows {
-		if m.Counts(o, f) && flow.PeakPacketRate() > 0 && (o.Metric != queue.Loss || !m.Link.For(flow.Class).Lossless()) {
+		if m.Counts(o, f) && (flow.PeakPacketRate() > 0 || flow.TCP != nil) && (o.Metric != queue.Loss || !m.Link.For(flow.Class).Lossless()) {
 			return false
 		}
 	}
@@ -98,6 +101,7 @@ func summarize(m *queue.Model, method queue.Method, tallies []*tally, delays []h
 		r.Flows[f] = queue.FlowResult{
 			MeanDelay: t.delay / (t.offered - t.dropped), Loss: t.dropped / t.offered,
 			P50: h.quantile(0.5), P99: h.quantile(0.99), P999: h.quantile(0.999),
+			Throughput: (t.offered - t.dropped) * m.Flows[f].Size.Mean() / total.time,
 		}
 	}
 	for i, o := range m.Objectives {

@@ -58,7 +58,7 @@ func (t *tally) ratio(i int, o queue.Objective) (upper, lower float64) {
 }
 
 func (t *tally) meanWait() float64 {
-	if all := t.of(everything); !t.model.Link.IsFIFO() {
+	if all := t.of(everything); needsScheduler(t.model) {
 		return t.waitTime / max(1, all.offered-all.dropped)
 	}
 	return t.waitTime / t.time

@@ -42,6 +42,7 @@ type worker struct {
 	// One of these is the engine.
 	fifo      *fifo
 	scheduler *scheduler
+	senders   *senders
 	sources   []*source
 	due       agenda
 	// clock redraws the lengths of the steps that end a run, from the seed of the source numbered clockOf.
@@ -74,12 +75,14 @@ func newWorker(j *job.Job, p *plan, drainOf *queue.Objective) *worker {
 	w.clockOf = len(j.Flows)
 	for f := range j.Flows {
 		w.sources = append(w.sources, newSource(&j.Flows[f], w.seed, stationary))
-		w.shares = append(w.shares, j.Flows[f].MeanPacketRate(0))
+		if w.shares = append(w.shares, j.Flows[f].MeanPacketRate(0)); j.Flows[f].TCP != nil {
+			w.shares[f] = sawtoothOf(j.Model).packets
+		}
 		if p.span.Clock != nil && j.Flows[f].Rate.Schedule == p.span.Clock {
 			w.clockOf = f
 		}
 	}
-	if j.Link.IsFIFO() {
+	if !needsScheduler(j.Model) {
 		w.fifo = newFIFO(j.Model, w.rng, stationary, p.grid != nil)
 		w.station = &w.fifo.station
 	} else {
@@ -102,11 +105,11 @@ func work(j *job.Job, p *plan, seed uint64, drainOf *queue.Objective) ([]*worker
 	if err := j.Book(p.events * eventCost); err != nil {
 		return nil, nil, err
 	}
-	workers, tallies := []*worker{newWorker(j, p, drainOf), newWorker(j, p, drainOf)}, make([]*tally, batches)
+	workers, tallies := []*worker{newWorker(j, p, drainOf), newWorker(j, p, drainOf)}, make([]*tally, p.batches)
 	failures := make([]error, len(workers))
 	share := func(i int) {
 		w := workers[i]
-		for batch := i; batch < batches && failures[i] == nil; batch += len(workers) {
+		for batch := i; batch < p.batches && failures[i] == nil; batch += len(workers) {
 			tallies[batch] = newTally(j.Model)
 			w.seed.Seed(seed, uint64(batch))
 			for run := 0; run < p.runs && failures[i] == nil; run++ {
@@ -168,18 +171,20 @@ func (w *worker) start(t *tally) {
 	}
 	w.due = w.due[:0]
 	for f, s := range w.sources {
-		if s.reset(w.seeds[f], stop, w.times); w.job.IsBacklogged(m.Flows[f].Class) {
+		if s.reset(w.seeds[f], stop, w.times); w.job.IsBacklogged(m.Flows[f].Class) || m.Flows[f].TCP != nil {
 			w.due = append(w.due, entry{math.Inf(1), f})
 		} else {
 			w.due = append(w.due, entry{s.next(), f})
 		}
 	}
-	w.due.order()
+	if w.due.order(); w.senders != nil {
+		w.senders.open(p.warmUp > 0)
+	}
 	for n := 0; p.warmUp == 0 && n < m.InitialQueueLength; n++ {
 		if f := pick(w.shares, w.rng.Float64()*floats.Sum(w.shares)); w.fifo != nil {
 			w.fifo.enqueue(0, w.sources[f].size())
 		} else {
-			w.scheduler.enqueue(packet{size: w.sources[f].size(), flow: int32(f)})
+			w.scheduler.enqueue(packet{size: w.sources[f].size(), flow: int32(f), connection: -1})
 		}
 	}
 }

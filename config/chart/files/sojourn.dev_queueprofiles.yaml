@@ -603,19 +603,47 @@ spec:
                           - message: set stages for an Erlang distribution, and for
                               no other
                             rule: has(self.stages) == (self.distribution == 'Erlang')
+                        tcp:
+                          description: tcp is one connection that always has data.
+                            Its packets are 1500 bytes, unless size is Fixed at another.
+                          properties:
+                            congestionControl:
+                              description: 'congestionControl is Cubic or Reno. Absent:
+                                Cubic.'
+                              maxLength: 16
+                              type: string
+                              x-kubernetes-validations:
+                              - message: 'give Cubic or Reno: others, such as BBR,
+                                  are not modelled'
+                                rule: self == 'Cubic' || self == 'Reno'
+                            roundTrip:
+                              description: roundTrip is the time from a packet to
+                                its acknowledgement, on an empty link.
+                              maxLength: 40
+                              type: string
+                              x-kubernetes-validations:
+                              - message: write a number and, with no space, one of
+                                  ns, us, ms, s, m, h and d, such as 250us, 1h30m
+                                  or 7d
+                                rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
+                          required:
+                          - roundTrip
+                          type: object
                       type: object
                       x-kubernetes-validations:
                       - message: set exactly one of poisson, periodic, schedule, markov,
-                          onOff and recorded
+                          onOff, recorded and tcp
                         rule: (has(self.poisson)?1:0) + (has(self.periodic)?1:0) +
                           (has(self.schedule)?1:0) + (has(self.markov)?1:0) + (has(self.onOff)?1:0)
-                          + (has(self.recorded)?1:0) == 1
+                          + (has(self.recorded)?1:0) + (has(self.tcp)?1:0) == 1
                       - message: 'batch.pattern needs periodic: set that, or give
                           batch.mean'
                         rule: '!has(self.batch) || !has(self.batch.pattern) || has(self.periodic)'
                       - message: 'recorded holds its own packets: remove size and
                           batch'
                         rule: '!has(self.recorded) || !has(self.size) && !has(self.batch)'
+                      - message: 'tcp sends as its window allows: remove batch'
+                        rule: '!has(self.tcp) || !has(self.batch)'
                     trafficRef:
                       description: trafficRef names a TrafficProfile that says how
                         one source sends.
@@ -1661,14 +1689,41 @@ spec:
                               - message: set stages for an Erlang distribution, and
                                   for no other
                                 rule: has(self.stages) == (self.distribution == 'Erlang')
+                            tcp:
+                              description: tcp is one connection that always has data.
+                                Its packets are 1500 bytes, unless size is Fixed at
+                                another.
+                              properties:
+                                congestionControl:
+                                  description: 'congestionControl is Cubic or Reno.
+                                    Absent: Cubic.'
+                                  maxLength: 16
+                                  type: string
+                                  x-kubernetes-validations:
+                                  - message: 'give Cubic or Reno: others, such as
+                                      BBR, are not modelled'
+                                    rule: self == 'Cubic' || self == 'Reno'
+                                roundTrip:
+                                  description: roundTrip is the time from a packet
+                                    to its acknowledgement, on an empty link.
+                                  maxLength: 40
+                                  type: string
+                                  x-kubernetes-validations:
+                                  - message: write a number and, with no space, one
+                                      of ns, us, ms, s, m, h and d, such as 250us,
+                                      1h30m or 7d
+                                    rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h|d))+)$')
+                              required:
+                              - roundTrip
+                              type: object
                           type: object
                           x-kubernetes-validations:
                           - message: set exactly one of poisson, periodic, schedule,
-                              markov, onOff and recorded
+                              markov, onOff, recorded and tcp
                             rule: (has(self.poisson)?1:0) + (has(self.periodic)?1:0)
                               + (has(self.schedule)?1:0) + (has(self.markov)?1:0)
-                              + (has(self.onOff)?1:0) + (has(self.recorded)?1:0) ==
-                              1
+                              + (has(self.onOff)?1:0) + (has(self.recorded)?1:0) +
+                              (has(self.tcp)?1:0) == 1
                           - message: 'batch.pattern needs periodic: set that, or give
                               batch.mean'
                             rule: '!has(self.batch) || !has(self.batch.pattern) ||
@@ -1676,6 +1731,8 @@ spec:
                           - message: 'recorded holds its own packets: remove size
                               and batch'
                             rule: '!has(self.recorded) || !has(self.size) && !has(self.batch)'
+                          - message: 'tcp sends as its window allows: remove batch'
+                            rule: '!has(self.tcp) || !has(self.batch)'
                       required:
                       - name
                       - namespace
@@ -1909,6 +1966,10 @@ spec:
                       description: name is the flow's name.
                       maxLength: 320
                       type: string
+                    throughput:
+                      description: throughput is what the flow gets through, in rateUnit,
+                        with TCP's headers.
+                      type: number
                   required:
                   - name
                   type: object
@@ -1930,7 +1991,7 @@ spec:
                     type: integer
                   trafficScale:
                     description: trafficScale is the greatest factor on every traffic
-                      rate that meets every objective.
+                      rate that meets every objective. It leaves TCP as it is.
                     type: number
                 type: object
                 x-kubernetes-map-type: atomic
@@ -2114,21 +2175,59 @@ spec:
                 format: int64
                 type: integer
               rateUnit:
-                description: rateUnit is the unit of guaranteedRate.
+                description: rateUnit is the unit of guaranteedRate and throughput.
                 enum:
                 - bit/s
                 - work/s
                 type: string
               recommendedDrop:
                 description: |-
-                  recommendedDrop is the drop function with the least loss that meets every objective. Absent when
-                  none can.
+                  recommendedDrop is the drop function that meets every objective with the least loss or, with TCP, the most
+                  throughput. Absent when none can.
                 properties:
                   buffer:
                     description: buffer goes into the link's buffer. With classes,
                       it and drop are those of the last.
                     format: int32
                     type: integer
+                  candidates:
+                    description: candidates are, with TCP, what was tried.
+                    items:
+                      description: DropCandidate is what one way to queue TCP would
+                        give.
+                      properties:
+                        buffer:
+                          description: buffer is the most packets in the system.
+                          format: int32
+                          type: integer
+                        kind:
+                          description: kind is TailDrop, Ramp, or PriorityClass for
+                            the other flows in a class above TCP.
+                          enum:
+                          - TailDrop
+                          - Ramp
+                          - PriorityClass
+                          type: string
+                        met:
+                          description: met is whether every objective holds.
+                          type: boolean
+                        p99Seconds:
+                          description: p99Seconds is the 99th percentile of the delay
+                            of the worst flow that has an objective on it.
+                          type: number
+                        utilization:
+                          description: utilization is the share of the link that is
+                            used.
+                          type: number
+                      required:
+                      - buffer
+                      - kind
+                      - met
+                      - utilization
+                      type: object
+                    maxItems: 64
+                    type: array
+                    x-kubernetes-list-type: atomic
                   classes:
                     description: classes goes into the link's classes.
                     items:
@@ -2263,12 +2362,49 @@ spec:
                     x-kubernetes-list-map-keys:
                     - name
                     x-kubernetes-list-type: map
+                  tailDrop:
+                    description: tailDrop is, with TCP, the best buffer without a
+                      drop function, if any meets every objective.
+                    properties:
+                      buffer:
+                        description: buffer is the most packets in the system.
+                        format: int32
+                        type: integer
+                      kind:
+                        description: kind is TailDrop, Ramp, or PriorityClass for
+                          the other flows in a class above TCP.
+                        enum:
+                        - TailDrop
+                        - Ramp
+                        - PriorityClass
+                        type: string
+                      met:
+                        description: met is whether every objective holds.
+                        type: boolean
+                      p99Seconds:
+                        description: p99Seconds is the 99th percentile of the delay
+                          of the worst flow that has an objective on it.
+                        type: number
+                      utilization:
+                        description: utilization is the share of the link that is
+                          used.
+                        type: number
+                    required:
+                    - buffer
+                    - kind
+                    - met
+                    - utilization
+                    type: object
                   tc:
                     description: |-
                       tc gives arguments for `tc qdisc`. With classes or burst, it is lines for `tc -batch` that build the whole
                       tree on $DEV. A trailing comment marks an approximation.
                     maxLength: 4096
                     type: string
+                  utilization:
+                    description: utilization is the share of the link that is used
+                      under this function.
+                    type: number
                 required:
                 - buffer
                 - drop
@@ -2308,7 +2444,7 @@ spec:
                 x-kubernetes-map-type: atomic
               utilization:
                 description: utilization is the offered work over the mean link rate.
-                  It may exceed 1.
+                  It may exceed 1. TCP counts by its throughput.
                 type: number
               worstObjective:
                 description: worstObjective is the objective nearest to its limit,

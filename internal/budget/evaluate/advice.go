@@ -10,6 +10,7 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
 	"github.com/sojourn-operator/sojourn/internal/budget/tc"
+	"github.com/sojourn-operator/sojourn/internal/budget/units"
 )
 
 // Advised returns the predictions with headroom and, if the spec asks, a drop function.
@@ -48,6 +49,13 @@ func (p *Prediction) recommendedDrop(a advice.DropAdvice) *v1alpha1.RecommendedD
 		advised.Link.Buffer, advised.Link.Drop = a.Buffer, a.Drop
 	}
 	status := &v1alpha1.RecommendedDrop{Buffer: int32(a.Buffer), Drop: dropSpec(a.Drop), TC: tc.Arguments(&advised, p.Link.Bits)}
+	status.Utilization = number(a.Result.Carried(&advised))
+	for _, c := range a.Candidates {
+		own := candidateStatus(c)
+		if status.Candidates = append(status.Candidates, own); c.Best && own.Kind == v1alpha1.CandidateTailDrop {
+			status.TailDrop = &own
+		}
+	}
 	for k, c := range a.Classes {
 		status.Classes = append(status.Classes, v1alpha1.Class{Name: p.Link.ClassNames[k], Buffer: int32(c.Buffer), Drop: new(dropSpec(c.Drop))})
 	}
@@ -59,6 +67,37 @@ func (p *Prediction) recommendedDrop(a advice.DropAdvice) *v1alpha1.RecommendedD
 		status.Objectives = append(status.Objectives, v1alpha1.ObjectiveOutcome{Name: p.ObjectiveNames[i], Predicted: number(v.Value), UpperBound: v.AtMost, Met: v.Meets(o)})
 	}
 	return status
+}
+
+func candidateStatus(c advice.Candidate) v1alpha1.DropCandidate {
+	status := v1alpha1.DropCandidate{Kind: v1alpha1.CandidateTailDrop, Buffer: int32(c.Buffer), P99Seconds: number(c.P99), Met: c.Meets}
+	if used := number(c.Utilization); used != nil {
+		status.Utilization = *used
+	}
+	if c.Priority {
+		status.Kind = v1alpha1.CandidatePriorityClass
+	} else if c.Drop.Points != nil {
+		status.Kind = v1alpha1.CandidateRamp
+	}
+	return status
+}
+
+// priorityAdvice says so if a class above TCP would meet every objective, with more throughput or with half the delay.
+func priorityAdvice(a advice.DropAdvice) string {
+	var best, priority advice.Candidate
+	for _, c := range a.Candidates {
+		if c.Priority {
+			priority = c
+		} else if c.Best {
+			best = c
+		}
+	}
+	const noise = 0.005
+	if !priority.Meets || priority.Utilization < best.Utilization+noise && (priority.Utilization < best.Utilization-noise || priority.P99 > best.P99/2) {
+		return ""
+	}
+	return fmt.Sprintf("; a priority class would do better: with the other flows in one above TCP, every objective is met, p99 is %s and %.1f%% of the link is used",
+		units.FormatDuration(priority.P99, 3), 100*priority.Utilization)
 }
 
 // dropSpec has an empty list where there are no points, so that pasting it removes any old ones.
@@ -91,5 +130,5 @@ func (p *Prediction) dropCondition(a advice.DropAdvice) metav1.Condition {
 	default:
 		message += fmt.Sprintf("objectives %q together", names)
 	}
-	return Condition(v1alpha1.ConditionDropRecommended, a.Result != nil, reason, message)
+	return Condition(v1alpha1.ConditionDropRecommended, a.Result != nil, reason, message+priorityAdvice(a))
 }

@@ -142,6 +142,9 @@ func TrafficProfile(profile *v1alpha1.TrafficProfile) (v1alpha1.TrafficProfileSt
 	}
 	size, mean, peak := source.Flow.Size.Mean(), source.Flow.MeanPacketRate(0), source.Flow.PeakPacketRate()
 	status.Conditions, status.RateUnit = []metav1.Condition{ready()}, rateUnit(source.Bits)
+	if source.Flow.TCP != nil {
+		return status, nil
+	}
 	status.MeanRate, status.PeakRate = number(mean*size), number(peak*size)
 	status.MeanPacketsPerSecond, status.Burstiness = number(mean), number(peak/mean)
 	return status, nil

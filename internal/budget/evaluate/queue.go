@@ -48,9 +48,10 @@ func (p *Prediction) Meets() bool { return p.Result.Meets(&p.Model) }
 // Status returns the predictions, without advice.
 func (p *Prediction) Status() v1alpha1.QueueProfileStatus {
 	r := p.Result
+	offered, total := p.work()
 	status := v1alpha1.QueueProfileStatus{
 		Conditions: []metav1.Condition{ready(), p.Verdict()},
-		Method:     methodStatus(r.Method), RateUnit: rateUnit(p.Link.Bits), Utilization: number(p.Model.Utilization()),
+		Method:     methodStatus(r.Method), RateUnit: rateUnit(p.Link.Bits), Utilization: number(p.utilization(total)),
 		MeanQueueLength: number(r.MeanQueueLength), MeanWaitSeconds: number(r.MeanWait), MeanDelaySeconds: number(r.MeanDelay), Loss: number(r.Loss),
 	}
 	for i, o := range p.Model.Objectives {
@@ -76,9 +77,8 @@ func (p *Prediction) Status() v1alpha1.QueueProfileStatus {
 			worst.Display = strconv.FormatFloat(*worst.Predicted, 'g', -1, 64)
 		}
 	}
-	offered, total := p.Model.OfferedWork()
 	for f, v := range r.Flows {
-		flow := v1alpha1.FlowStatus{Name: p.FlowNames[f], MeanDelaySeconds: number(v.MeanDelay), Loss: number(v.Loss), FairShare: number(offered[f] / total)}
+		flow := v1alpha1.FlowStatus{Name: p.FlowNames[f], MeanDelaySeconds: number(v.MeanDelay), Loss: number(v.Loss), FairShare: number(offered[f] / total), Throughput: number(v.Throughput)}
 		if number(v.P50) != nil {
 			flow.DelaySeconds = &v1alpha1.Quantiles{P50: number(v.P50), P99: number(v.P99), P999: number(v.P999)}
 		}
@@ -103,6 +103,26 @@ func (p *Prediction) Status() v1alpha1.QueueProfileStatus {
 		status.Timeline = &v1alpha1.Timeline{AtSeconds: numbers(t.At), MeanQueueLength: numbers(t.MeanQueueLength), MeanWaitSeconds: numbers(t.MeanWait)}
 	}
 	return status
+}
+
+// work returns what each flow offers a second, or gets if it is TCP, and their sum.
+func (p *Prediction) work() (flows []float64, total float64) {
+	flows, total = p.Model.OfferedWork()
+	for f, flow := range p.Model.Flows {
+		if flow.TCP != nil {
+			flows[f] = p.Result.Flows[f].Throughput
+			total += flows[f]
+		}
+	}
+	return flows, total
+}
+
+// utilization keeps what the other flows lose to TCP from reading as an overload.
+func (p *Prediction) utilization(work float64) float64 {
+	if !p.Model.HasTCP(queue.AllClasses) {
+		return p.Model.Utilization()
+	}
+	return max(p.Model.Utilization(), min(1, work/p.Model.Capacity()))
 }
 
 // strain returns the logarithm of the ratio of an objective's value, with its error, to its limit.

@@ -132,9 +132,13 @@ func (r *resolver) class(path *field.Path, name string, link *Link) int {
 	return 0
 }
 
-// mismatch says why a source cannot use the link, or returns "".
+// mismatch says why a source cannot use the link in its class, or returns "".
 func (l *Link) mismatch(s Source) string {
 	switch {
+	case s.Flow.TCP != nil && !l.For(s.Flow.Class).IsBounded():
+		return "tcp raises its rate until packets are dropped, so with no limit on the queue its delay has none: set the link's buffer"
+	case s.Flow.TCP != nil && !l.Bits && !s.hasSize:
+		return fmt.Sprintf("%s is in counts but tcp sends bytes: give the link's rate in bits, or set %s as Fixed Work", l.rateField, s.sizeField)
 	case l.Bits == s.Bits:
 		return ""
 	case l.Bits && !s.hasSize:
@@ -152,10 +156,10 @@ func (r *resolver) sharedLink(path *field.Path, spec *v1alpha1.Link, ref *v1alph
 	for i, f := range specs {
 		at := path.Child("flows").Index(i)
 		source, found := r.trafficOrRef(at, f.Traffic, f.TrafficRef)
+		source.Flow.Count, source.Flow.Class = max(1, int(f.Count)), r.class(at.Child("class"), f.Class, &link)
 		if complete = complete && found; found && haveLink && link.mismatch(source) != "" {
 			r.refuse(at, "%s", link.mismatch(source))
 		}
-		source.Flow.Count, source.Flow.Class = max(1, int(f.Count)), r.class(at.Child("class"), f.Class, &link)
 		flows, names = append(flows, source.Flow), append(names, f.Name)
 	}
 	if complete && link.SyncFlow != "" {

@@ -140,11 +140,11 @@ func (r *resolver) throughput(path *field.Path, text v1alpha1.Rate, flow int, q 
 // With returns the queue with one more flow: count sources of a profile, in a class. It fails if they
 // do not suit the link.
 func (q *Queue) With(name string, source Source, count, class int) (*Queue, error) {
+	source.Flow.Count, source.Flow.Class = count, class
 	if mismatch := q.Link.mismatch(source); mismatch != "" {
 		return nil, errors.New(mismatch)
 	}
 	joined := *q
-	source.Flow.Count, source.Flow.Class = count, class
 	joined.Model.Flows, joined.FlowNames = append(slices.Clip(q.Model.Flows), source.Flow), append(slices.Clip(q.FlowNames), name)
 	return &joined, nil
 }

@@ -19,7 +19,10 @@ func PathSplit(split *v1alpha1.PathSplit, references References) (*Split, error)
 	r, path, spec := &resolver{references: references}, field.NewPath("spec"), &split.Spec
 	source, found := r.trafficOrRef(path, spec.Traffic, spec.TrafficRef)
 	s := &Split{Problem: advice.SplitProblem{Traffic: source.Flow}, Bits: source.Bits}
-	if found && source.Flow.MeanPacketRate(0) == 0 {
+	if found && source.Flow.TCP != nil {
+		r.refuse(path.Child("traffic"), "tcp cannot be split packet by packet: describe the traffic by its rate, or put tcp in a path's flows")
+		found = false
+	} else if found && source.Flow.MeanPacketRate(0) == 0 {
 		r.refuse(path.Child("traffic"), "there is nothing to split: give the traffic a rate above zero")
 	}
 	backends := map[string]bool{}

@@ -42,6 +42,8 @@ func (r *resolver) profile(spec *field.Path, profile *v1alpha1.TrafficProfile) S
 	r.interval(spec.Child("observed", "interval"), observed.Interval)
 	declared, last := source.Flow.MeanPacketRate(0), LastMeasurement(profile)
 	switch {
+	case source.Flow.TCP != nil:
+		r.refuse(spec.Child("observed"), "tcp has no rate to scale, since it takes what the link leaves: remove observed")
 	case declared == 0:
 		r.refuse(spec.Child("observed"), "there is no rate to scale: declare a mean rate above zero")
 	case observed.Unit == v1alpha1.ObservedBytes && !source.Bits:
@@ -121,14 +123,23 @@ func (r *resolver) traffic(path *field.Path, spec *v1alpha1.Traffic) Source {
 	case spec.Recorded != nil:
 		source.Bits, source.sizeField, source.hasSize = spec.Recorded.Unit != v1alpha1.Work, path.Child("recorded").String(), true
 		*flow = r.recorded(path.Child("recorded"), spec.Recorded, source.Bits)
+	case spec.TCP != nil:
+		flow.TCP = &queue.TCP{Reno: spec.TCP.CongestionControl == v1alpha1.Reno, RoundTrip: r.positiveDuration(path.Child("tcp", "roundTrip"), spec.TCP.RoundTrip)}
+		if spec.Size == nil {
+			source.Bits, flow.Size = true, queue.Fixed(8*ethernetMTU)
+		} else if spec.Size.Distribution != v1alpha1.Fixed {
+			r.refuse(path.Child("size", "distribution"), "tcp sends full packets: give Fixed, or remove size for %d bytes", ethernetMTU)
+		}
 	default:
-		r.fail(field.Required(path, "set one of poisson, periodic, schedule, markov, onOff and recorded"))
+		r.fail(field.Required(path, "set one of poisson, periodic, schedule, markov, onOff, recorded and tcp"))
 	}
 	if spec.Batch != nil {
 		source.Flow.Batch = r.batch(path.Child("batch"), spec.Batch)
 	}
 	return source
 }
+
+const ethernetMTU = 1500
 
 // batch returns the zero value where every arrival is one packet, so that the methods for those apply.
 func (r *resolver) batch(path *field.Path, spec *v1alpha1.Batch) (batch queue.Batch) {

@@ -68,7 +68,9 @@ func packetBytes(m *queue.Model, class int, bits bool) int {
 	var packets, work float64
 	offered, _ := m.OfferedWork()
 	for f, flow := range m.Flows {
-		if flow.Class == class {
+		if flow.Class == class && flow.TCP != nil && bits { // its packets are most of the queue
+			return int(math.Ceil(flow.Size.Mean() / 8))
+		} else if flow.Class == class {
 			packets, work = packets+offered[f]/flow.Size.Mean(), work+offered[f]
 		}
 	}

@@ -51,6 +51,8 @@ type figureSpec struct {
 	series []series
 	// floor, if positive, makes the vertical axis logarithmic and cuts it off there.
 	floor float64
+	// zoomed starts the horizontal axis near the first point, and not at zero.
+	zoomed bool
 }
 
 // palette is Okabe and Ito's, which colour-blind readers can tell apart.
@@ -123,7 +125,11 @@ func (f *figureSpec) draw() (chart, bool) {
 		}
 		c.Legend = append(c.Legend, legendEntry{s.name, mark, fmt.Sprintf("#%02x%02x%02x", ink.R, ink.G, ink.B)})
 	}
-	p.X.Min, p.X.Max = 0, cmp.Or(1.04*p.X.Max, 1)
+	if margin := max(0.04*(p.X.Max-p.X.Min), 0.002); f.zoomed {
+		p.X.Min, p.X.Max = p.X.Min-margin, p.X.Max+margin
+	} else {
+		p.X.Min, p.X.Max = 0, cmp.Or(1.04*p.X.Max, 1)
+	}
 	if f.floor > 0 {
 		p.Y.Scale = plot.LogScale{}
 		p.Y.Min = math.Pow(10, math.Floor(math.Log10(max(p.Y.Min, f.floor))))

@@ -15,9 +15,9 @@ import (
 // queueFigures draws from the status and, if there is one, from the analysis behind it.
 func queueFigures(ctx context.Context, profile *v1alpha1.QueueProfile, p *evaluate.Prediction) []*figureSpec {
 	if p == nil {
-		return []*figureSpec{timelineFigure(profile)}
+		return []*figureSpec{timelineFigure(profile), candidatesFigure(profile)}
 	}
-	return []*figureSpec{tailFigure(ctx, profile, p), timelineFigure(profile), ratesFigure(profile, p), dropFigure(profile, p)}
+	return []*figureSpec{tailFigure(ctx, profile, p), timelineFigure(profile), ratesFigure(profile, p), dropFigure(profile, p), candidatesFigure(profile)}
 }
 
 func tailFigure(ctx context.Context, profile *v1alpha1.QueueProfile, p *evaluate.Prediction) *figureSpec {
@@ -144,6 +144,34 @@ func dropFigure(profile *v1alpha1.QueueProfile, p *evaluate.Prediction) *figureS
 			recommended("recommended", 2, d.Buffer, &d.Drop)
 		}
 	}
+	return f
+}
+
+func candidatesFigure(profile *v1alpha1.QueueProfile) *figureSpec {
+	d := profile.Status.RecommendedDrop
+	if d == nil {
+		return nil
+	}
+	f := &figureSpec{title: "Delay (p99) against throughput, for each candidate", xLabel: "share of the link used", x: func(x float64) string { return percent(&x) }, y: duration, floor: 1e-9, zoomed: true}
+	add := func(name string, style style, color int, chosen func(v1alpha1.DropCandidate) bool) {
+		var used, delays []float64
+		for _, c := range slices.SortedFunc(slices.Values(d.Candidates), func(a, b v1alpha1.DropCandidate) int { return int(a.Buffer - b.Buffer) }) {
+			if chosen(c) && c.P99Seconds != nil {
+				used, delays = append(used, c.Utilization), append(delays, *c.P99Seconds)
+			}
+		}
+		f.add(name, style, color, used, delays)
+	}
+	add("tail drops", solid, 0, func(c v1alpha1.DropCandidate) bool { return c.Kind == v1alpha1.CandidateTailDrop })
+	add("ramps that meet every objective", marker, 2, func(c v1alpha1.DropCandidate) bool { return c.Met && c.Kind == v1alpha1.CandidateRamp })
+	add("ramps that do not", marker, 6, func(c v1alpha1.DropCandidate) bool { return !c.Met && c.Kind == v1alpha1.CandidateRamp })
+	add("the best tail drop", marker, 0, func(c v1alpha1.DropCandidate) bool {
+		return d.TailDrop != nil && c.Kind == d.TailDrop.Kind && c.Buffer == d.TailDrop.Buffer
+	})
+	add("a priority class", marker, 3, func(c v1alpha1.DropCandidate) bool { return c.Kind == v1alpha1.CandidatePriorityClass })
+	add("recommended", marker, 1, func(c v1alpha1.DropCandidate) bool {
+		return d.Utilization != nil && c.Utilization == *d.Utilization && c.Buffer == d.Buffer && c.Met && (c.Kind == v1alpha1.CandidateRamp) == (len(d.Drop.Points) > 0)
+	})
 	return f
 }
 

@@ -81,10 +81,10 @@ func (s *section) describeQueue(profile *v1alpha1.QueueProfile) {
 				o.Name, rate(o.GuaranteedRate, status.RateUnit), spec.Within, seconds(o.ConvergenceSeconds))
 		}
 	}
-	flows := [][]string{{"FLOW", "SHARE", "LOSS", "MEAN DELAY", "P50", "P99", "P99.9"}}
+	flows := [][]string{{"FLOW", "SHARE", "THROUGHPUT", "LOSS", "MEAN DELAY", "P50", "P99", "P99.9"}}
 	for _, f := range status.Flows {
 		q := cmp.Or(f.DelaySeconds, &v1alpha1.Quantiles{})
-		flows = append(flows, []string{f.Name, percent(f.FairShare), figure(f.Loss), seconds(f.MeanDelaySeconds), seconds(q.P50), seconds(q.P99), seconds(q.P999)})
+		flows = append(flows, []string{f.Name, percent(f.FairShare), rate(f.Throughput, status.RateUnit), figure(f.Loss), seconds(f.MeanDelaySeconds), seconds(q.P50), seconds(q.P99), seconds(q.P999)})
 	}
 	s.Tables = slices.DeleteFunc([][][]string{objectives, flows, classTable(status)}, func(table [][]string) bool { return len(table) == 1 })
 	s.note("Load", "utilization %s, mean queue %s, mean wait %s", percent(status.Utilization), figure(status.MeanQueueLength), seconds(status.MeanWaitSeconds))
@@ -151,7 +151,16 @@ func (s *section) describeAdvice(status *v1alpha1.QueueProfileStatus) {
 			}
 			text = "classes: [" + strings.Join(classes, ", ") + "]"
 		}
-		s.note("Drop function", "%s (loses %s)", text, figure(&d.Loss))
+		s.note("Drop function", "%s (loses %s, uses %s of the link)", text, figure(&d.Loss), percent(d.Utilization))
+		if t := d.TailDrop; t != nil {
+			s.note("Best tail drop", "buffer: %d (uses %s of the link, p99 %s)", t.Buffer, percent(&t.Utilization), seconds(t.P99Seconds))
+		} else if d.Candidates != nil {
+			s.note("Best tail drop", "none meets every objective")
+		}
+		if c := meta.FindStatusCondition(status.Conditions, v1alpha1.ConditionDropRecommended); c != nil && strings.Contains(c.Message, "; ") {
+			_, advice, _ := strings.Cut(c.Message, "; ")
+			s.note("Classes", "%s", advice)
+		}
 		for line := range strings.Lines(d.TC) {
 			if strings.Contains(line, "$DEV") {
 				s.note("tc", "%s", strings.TrimSpace(line))

@@ -123,6 +123,9 @@ func sections(r *offline.Report, draw func(manifest.Typed, *section)) []section 
 			s.describeSplit(o)
 		case *v1alpha1.TrafficProfile:
 			s.Verdict = fmt.Sprintf("mean %s, peak %s", rate(o.Status.MeanRate, o.Status.RateUnit), rate(o.Status.PeakRate, o.Status.RateUnit))
+			if o.Spec.TCP != nil {
+				s.Verdict = "TCP, which takes what a link leaves"
+			}
 		case *v1alpha1.LinkModel:
 			s.Verdict = "mean " + rate(o.Status.MeanRate, o.Status.RateUnit)
 		}

@@ -240,3 +240,13 @@ spec:
   paths:
   - {name: a, link: {rate: 20/s, servers: 3}}
   - {name: b, class: urgent, link: {rate: 60/s, classes: [{name: urgent}, {name: bulk}]}, flows: [{name: own, traffic: {poisson: {rate: 20/s}}}]}
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: QueueProfile
+metadata: {name: tcp}
+spec:
+  link: {rate: 5Mbit/s, buffer: 50}
+  flows:
+  - {name: backup, traffic: {tcp: {congestionControl: Reno, roundTrip: 20ms}}}
+  objectives: [{name: mean, meanDelay: 30ms}]
+  recommendDrop: {family: TailDrop}

@@ -20,7 +20,6 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/drops"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/loop"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/rank"
-	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/sizes"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/roots"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
@@ -100,7 +99,7 @@ func (p *problem) bound() float64 {
 		return 1
 	}
 	var late float64
-	if !p.drainsWithin(delay) {
+	if !drops.Drains(p.Model, p.Objectives[0]) {
 		late = p.wait(delay, true, job.Negligible*o.Limit/2)
 	}
 	switch {
@@ -113,15 +112,6 @@ func (p *problem) bound() float64 {
 	}
 	p.objective.Limit = 1 // only the share that is delivered is wanted of the loss
 	return late / max(0, 1-p.loss())
-}
-
-// drainsWithin reports whether the fullest queue of the largest packets leaves within a time.
-func (p *problem) drainsWithin(delay float64) bool {
-	var largest float64
-	for _, g := range p.flows {
-		largest = max(largest, sizes.Largest(g.Size))
-	}
-	return p.peers == len(p.flows) && float64(drops.Full(p.own))*largest+sizes.Largest(p.blocker) <= slices.Min(p.link.Rates)*delay*(1+1e-12)
 }
 
 func (p *problem) loss() float64 {

@@ -1,7 +1,13 @@
 // Package drops finds the lengths at which a link starts and finishes dropping.
 package drops
 
-import "github.com/sojourn-operator/sojourn/analysis/queue"
+import (
+	"slices"
+
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/cumulant"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/sizes"
+	"github.com/sojourn-operator/sojourn/analysis/queue"
+)
 
 // Never stands for a length that is never reached.
 const Never = 1 << 50
@@ -31,4 +37,27 @@ func Full(link *queue.Link) int {
 		}
 	}
 	return full
+}
+
+// Drains reports whether the fullest queue of the largest packets leaves within the deadline of an objective,
+// which must be on one class if there are any.
+func Drains(m *queue.Model, o queue.Objective) bool {
+	class := max(0, m.ClassOf(o))
+	var own, peer, blocker float64
+	for f, flow := range m.Flows {
+		switch largest := sizes.Largest(flow.Size); {
+		case flow.Class < class:
+			return false
+		case flow.Class > class:
+			blocker = max(blocker, largest*float64(max(1, m.Link.Servers)))
+		case m.Counts(o, f):
+			own = max(own, largest)
+			fallthrough
+		default:
+			peer = max(peer, largest)
+		}
+	}
+	ahead := max(m.InitialQueueLength, Full(m.Link.For(class))) - 1
+	work := (float64(ahead)*peer+blocker)/float64(max(1, m.Link.Servers)) + own
+	return work <= slices.Min(cumulant.Link(m).Rates)*(o.Delay-m.Link.Propagation)*(1+1e-12)
 }
