@@ -8,6 +8,8 @@ import (
 	"context"
 	"errors"
 	"flag"
+	"fmt"
+	"io"
 	"log"
 	"os"
 	"os/signal"
@@ -17,12 +19,21 @@ import (
 )
 
 func main() {
-	duration := flag.Duration("duration", 3*time.Minute, "how long to send for, at most 30m")
+	qdiscs := flag.Duration("qdiscs", 3*time.Minute, "how long to send through the qdiscs, at most 30m; 0 leaves them out")
+	tcp := flag.Duration("tcp", 3*time.Minute, "how long to measure each link with TCP, at most 30m; 0 leaves them out")
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	err := errors.Join(validateQdiscs(ctx, min(*duration, 30*time.Minute).Seconds(), table), table.Flush())
+	err := errors.Join(run(ctx, *qdiscs, validateQdiscs), run(ctx, *tcp, validateTCP))
 	if stop(); err != nil {
 		log.Fatal(err)
 	}
+}
+
+func run(ctx context.Context, duration time.Duration, validate func(context.Context, float64, io.Writer) error) error {
+	if duration <= 0 {
+		return nil
+	}
+	defer fmt.Println()
+	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+	return errors.Join(validate(ctx, min(duration, 30*time.Minute).Seconds(), table), table.Flush())
 }

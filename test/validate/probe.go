@@ -56,11 +56,7 @@ func (p *probe) send(ctx context.Context, socket int) error {
 	}
 	payload, start := make([]byte, p.bytes), time.Now().Add(time.Second)
 	for _, t := range p.times {
-		// Go's own timers can be a millisecond late.
-		due := unix.NsecToTimespec(start.UnixNano() + int64(t*1e9))
-		for errors.Is(unix.ClockNanosleep(unix.CLOCK_REALTIME, unix.TIMER_ABSTIME, &due, nil), unix.EINTR) {
-			continue
-		}
+		sleepUntil(start.Add(time.Duration(t * 1e9)))
 		now := time.Now()
 		binary.NativeEndian.PutUint64(payload, uint64(now.UnixNano()))
 		p.sent = append(p.sent, now.Sub(start).Seconds())
@@ -95,5 +91,13 @@ func (p *probe) receive(socket int, done <-chan struct{}) error {
 		case !errors.Is(err, unix.EINTR):
 			return err
 		}
+	}
+}
+
+// sleepUntil blocks its thread. Go's own timers can be a millisecond late.
+func sleepUntil(t time.Time) {
+	due := unix.NsecToTimespec(t.UnixNano())
+	for errors.Is(unix.ClockNanosleep(unix.CLOCK_REALTIME, unix.TIMER_ABSTIME, &due, nil), unix.EINTR) {
+		continue
 	}
 }
