@@ -78,6 +78,7 @@ bench-operator: ## Measure the operator's targets on a real API server
 
 accuracy: ## Measure the approximations, the bounds and the simulator's intervals
 	go test -v -timeout 60m -run 'RareEvent|LargeMixes|HeavyTraffic|Cover|Throughput|Piecewise|MD1|General' ./analysis -thorough
+	go test -v -run SimulatedTandem ./internal/budget/tandem
 
 validate: ## Set predictions beside a real Linux queue (needs root)
 	@hack/need.sh iproute2 tc -V

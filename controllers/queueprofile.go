@@ -5,11 +5,8 @@ import (
 	"context"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
-	"k8s.io/apimachinery/pkg/api/meta"
-	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"sigs.k8s.io/controller-runtime/pkg/builder"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 	"sigs.k8s.io/controller-runtime/pkg/manager"
@@ -26,8 +23,6 @@ import (
 type queueReconciler struct {
 	*shared
 	tasks *lanes.Tasks[v1alpha1.QueueProfileStatus]
-	// broken holds the profiles that were over budget when their status last had a verdict.
-	broken sync.Map
 }
 
 // gatherPods is how long a change of pods waits for others before the status follows.
@@ -44,7 +39,7 @@ func (r *queueReconciler) Reconcile(ctx context.Context, request reconcile.Reque
 	profile, err := cluster.Get[v1alpha1.QueueProfile](ctx, r.client, key)
 	if profile == nil {
 		r.tasks.Forget(key)
-		r.broken.Delete(key)
+		r.broken.Delete(budgetKey{key, "QueueProfile"})
 		return outcome(err)
 	}
 	m := r.memories.of(key)
@@ -66,7 +61,7 @@ func (r *queueReconciler) Reconcile(ctx context.Context, request reconcile.Reque
 	if err := writeStatus(ctx, r.client, profile, &profile.Status, &status); err != nil {
 		return outcome(err)
 	}
-	r.announce(profile, status.Conditions)
+	r.announce("QueueProfile", profile, status.Conditions)
 	r.announceChanges(profile, status.Conditions)
 	if names := newlyUnscheduled(profile.Status.Admission, status.Admission); names != nil {
 		r.event(profile, false, "PodsUnscheduled", "Admit", "these admitted pods hold room, and have not got a node: "+strings.Join(names, ", "))
@@ -161,35 +156,4 @@ func analyzeQueue(ctx context.Context, ledger *admission.Ledger, loads []admissi
 	status.Admission = &v1alpha1.AdmissionStatus{Domains: domains}
 	status.Admission.Room, err = ledger.Rooms(ctx, worst.Counts)
 	return status, err
-}
-
-// announce marks a budget that breaks or recovers, across any time without a verdict between.
-func (r *queueReconciler) announce(profile *v1alpha1.QueueProfile, conditions []metav1.Condition) {
-	key := client.ObjectKeyFromObject(profile)
-	uid, _ := r.broken.Load(key)
-	isBroken, reason := budgetChange(uid == profile.UID, profile.Status.Conditions, conditions)
-	if reason != "" {
-		r.event(profile, !isBroken, reason, "Analyze", meta.FindStatusCondition(conditions, v1alpha1.ConditionWithinBudget).Message)
-	}
-	if isBroken {
-		r.broken.Store(key, profile.UID)
-	} else {
-		r.broken.Delete(key)
-	}
-}
-
-// budgetChange returns whether a budget is broken after a change of conditions, and the reason of the event
-// that marks that, if any. wasBroken stands in where the old conditions have no verdict.
-func budgetChange(wasBroken bool, old, conditions []metav1.Condition) (isBroken bool, reason string) {
-	if verdict := meta.FindStatusCondition(old, v1alpha1.ConditionWithinBudget); verdict != nil {
-		wasBroken = verdict.Status == metav1.ConditionFalse
-	}
-	verdict := meta.FindStatusCondition(conditions, v1alpha1.ConditionWithinBudget)
-	switch {
-	case verdict == nil || wasBroken == (verdict.Status == metav1.ConditionFalse):
-		return wasBroken, ""
-	case wasBroken:
-		return false, "BudgetRecovered"
-	}
-	return true, "BudgetBroken"
 }

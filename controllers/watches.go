@@ -31,7 +31,7 @@ import (
 
 type workQueue = workqueue.TypedRateLimitingInterface[reconcile.Request]
 
-// referenceIndex lists, for a QueueProfile or a PathSplit, what it refers to, as KIND/NAME.
+// referenceIndex lists, for a QueueProfile, a PathSplit or a PathBudget, what it refers to, as KIND/NAME.
 const referenceIndex = "references"
 
 // anyTraffic stands in that index for a queue that reports room for its namespace's profiles.
@@ -73,6 +73,12 @@ func indexReferences(ctx context.Context, mgr manager.Manager) error {
 			}
 			if spec.ApplyTo != nil {
 				keys = append(keys, named("HTTPRoute", &spec.ApplyTo.HTTPRoute)...)
+			}
+			return keys
+		}),
+		mgr.GetFieldIndexer().IndexField(ctx, &v1alpha1.PathBudget{}, referenceIndex, func(object client.Object) (keys []string) {
+			for _, hop := range object.(*v1alpha1.PathBudget).Spec.Hops {
+				keys = append(keys, named("QueueProfile", hop.QueueProfileRef)...)
 			}
 			return keys
 		}),

@@ -45,3 +45,9 @@ func (s *PathSplitStatus) UnmarshalJSON(data []byte) error {
 	type plain PathSplitStatus
 	return decodeStatus(data, (*plain)(s), "")
 }
+
+// UnmarshalJSON reads a status that cannot be decoded as one that is yet to be written.
+func (s *PathBudgetStatus) UnmarshalJSON(data []byte) error {
+	type plain PathBudgetStatus
+	return decodeStatus(data, (*plain)(s), "")
+}

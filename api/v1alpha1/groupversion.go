@@ -23,6 +23,7 @@ func AddToScheme(scheme *runtime.Scheme) error {
 		&LinkModel{}, &LinkModelList{},
 		&QueueProfile{}, &QueueProfileList{},
 		&PathSplit{}, &PathSplitList{},
+		&PathBudget{}, &PathBudgetList{},
 	)
 	metav1.AddToGroupVersion(scheme, GroupVersion)
 	return nil

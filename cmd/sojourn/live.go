@@ -21,7 +21,7 @@ import (
 // them. With curves, it also analyses each QueueProfile again, for the pictures that a status lacks.
 func liveReport(ctx context.Context, c client.Client, namespace string, curves bool) (*offline.Report, error) {
 	report := &offline.Report{Predictions: map[*v1alpha1.QueueProfile]*evaluate.Prediction{}}
-	for _, list := range []client.ObjectList{&v1alpha1.TrafficProfileList{}, &v1alpha1.LinkModelList{}, &v1alpha1.QueueProfileList{}, &v1alpha1.PathSplitList{}} {
+	for _, list := range []client.ObjectList{&v1alpha1.TrafficProfileList{}, &v1alpha1.LinkModelList{}, &v1alpha1.QueueProfileList{}, &v1alpha1.PathSplitList{}, &v1alpha1.PathBudgetList{}} {
 		if err := c.List(ctx, list, client.InNamespace(namespace)); err != nil {
 			return nil, err
 		}

@@ -149,7 +149,7 @@ func TestErrorsNameThePlaceAndTheFix(t *testing.T) {
 		{clean + "---\na: [\n", "<stdin>:15:", "not valid YAML"},
 		{strings.Replace(clean, "5us", "5\xb5s", 1), "<stdin>:6:", "save the file as UTF-8"},
 		{strings.Replace(clean, "v1alpha1", "v1", 1), "<stdin>:1:", "write sojourn.dev/v1alpha1"},
-		{strings.Replace(clean, "QueueProfile", "Queue", 1), "<stdin>:2:", "LinkModel, PathSplit"},
+		{strings.Replace(clean, "QueueProfile", "Queue", 1), "<stdin>:2:", "LinkModel, PathBudget, PathSplit"},
 		{strings.Replace(clean, "0.000001", ".nan", 1), "<stdin>:13:", "finite"},
 		{strings.Replace(clean, "1Gbit/s", "1000/s", 1), "spec.link.rate is in counts but spec.flows[0].traffic.size is in Bytes"},
 		{bomb, "aliases expand past the limit"}, {strings.Repeat("#", 17<<20), "limit of 16 MiB"}, {"kind: Other", "no Sojourn objects"},
@@ -228,7 +228,7 @@ func TestNamesStayText(t *testing.T) {
 }
 
 func TestThePageHasEveryPicture(t *testing.T) {
-	got := sojourn(t.Context(), "", "analyze", "-f", "../../config/samples", "-o", "html").expect(t, 1, "Over budget: 2 of 9",
+	got := sojourn(t.Context(), "", "analyze", "-f", "../../config/samples", "-o", "html").expect(t, 1, "Over budget: 2 of 12",
 		"later than a delay", "limit of control-deadline", "violation over time", "Mean rates over time", "Chance of a drop", "Best shares", "Mean delay against load")
 	for _, word := range []string{"NaN", "Inf", "ZgotmplZ", "src=", "<link"} {
 		if strings.Contains(got.stdout, word) {

@@ -16,3 +16,8 @@ spec:
     inProgress: *stale
     failed: *broken
     current: *ready
+  - apiVersion: sojourn.dev/v1alpha1
+    kind: PathBudget
+    inProgress: *stale
+    failed: *broken
+    current: *ready

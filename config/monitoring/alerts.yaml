@@ -7,6 +7,18 @@ groups:
     labels: {severity: warning}
     annotations:
       summary: "{{ $labels.namespace }}/{{ $labels.name }} is predicted to miss objective {{ $labels.objective }}."
+  - alert: SojournPathObjectiveNotMet
+    expr: max by (namespace, name, objective) (sojourn_path_objective_met) == 0
+    for: 5m
+    labels: {severity: warning}
+    annotations:
+      summary: "PathBudget {{ $labels.namespace }}/{{ $labels.name }} does not meet objective {{ $labels.objective }}."
+  - alert: SojournPathNotReady
+    expr: max by (namespace, name) (sojourn_path_budget_ready) == 0
+    for: 10m
+    labels: {severity: warning}
+    annotations:
+      summary: "PathBudget {{ $labels.namespace }}/{{ $labels.name }} has no prediction; its Ready condition says why."
   - alert: SojournLittleHeadroom
     expr: max by (namespace, name) (sojourn_headroom_traffic_scale) >= 1 < 1.1
     for: 30m

@@ -147,6 +147,7 @@ rules:
   - sojourn.dev
   resources:
   - linkmodels/status
+  - pathbudgets/status
   - pathsplits/status
   - queueprofiles/status
   - trafficprofiles/status
@@ -155,6 +156,7 @@ rules:
 - apiGroups:
   - sojourn.dev
   resources:
+  - pathbudgets
   - pathsplits
   verbs:
   - list
@@ -178,7 +180,7 @@ metadata:
     rbac.authorization.k8s.io/aggregate-to-view: "true"
 rules:
 - apiGroups: [sojourn.dev]
-  resources: [trafficprofiles, linkmodels, queueprofiles, pathsplits]
+  resources: [trafficprofiles, linkmodels, queueprofiles, pathsplits, pathbudgets]
   verbs: [get, list, watch]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
@@ -190,7 +192,7 @@ metadata:
     rbac.authorization.k8s.io/aggregate-to-edit: "true"
 rules:
 - apiGroups: [sojourn.dev]
-  resources: [trafficprofiles, linkmodels, queueprofiles, pathsplits]
+  resources: [trafficprofiles, linkmodels, queueprofiles, pathsplits, pathbudgets]
   verbs: [create, update, patch, delete, deletecollection]
 ---
 apiVersion: rbac.authorization.k8s.io/v1

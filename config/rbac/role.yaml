@@ -122,6 +122,7 @@ rules:
   - sojourn.dev
   resources:
   - linkmodels/status
+  - pathbudgets/status
   - pathsplits/status
   - queueprofiles/status
   - trafficprofiles/status
@@ -130,6 +131,7 @@ rules:
 - apiGroups:
   - sojourn.dev
   resources:
+  - pathbudgets
   - pathsplits
   verbs:
   - list

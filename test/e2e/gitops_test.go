@@ -96,6 +96,9 @@ func TestHealthInGitOpsTools(t *testing.T) {
 		object("QueueProfile", "waiting", "linkRef: {name: later}"),
 		object("TrafficProfile", "unmeasured", "poisson: {rate: 1/s}, observed: {query: calls}"),
 		object("QueueProfile", "blind", "link: {rate: 9/s}, flows: [{name: a, trafficRef: {name: unmeasured}}]"),
+		object("PathBudget", "long", "hops: [{name: a, fixedDelay: 2s}], objectives: [{name: mean, meanDelay: 1s}]"),
+		object("PathBudget", "short", "hops: [{name: a, queueProfileRef: {name: met}}], objectives: [{name: mean, meanDelay: 1s}]"),
+		object("PathBudget", "blind", "hops: [{name: a, queueProfileRef: {name: blind}}]"),
 		object("PathSplit", "full", "traffic: {poisson: {rate: 3/s}}, paths: [{name: a, link: {rate: 1/s}}, {name: b, link: {rate: 1/s}}]"))
 	s.awaitQueue("slow", "Reconciling", "Analyzing")
 	s.awaitQueue("met", "WithinBudget", "ObjectivesMet")
@@ -104,7 +107,13 @@ func TestHealthInGitOpsTools(t *testing.T) {
 	s.awaitQueue("waiting", "Ready", "MissingReference")
 	s.await("full", &v1alpha1.PathSplit{}, "WithinBudget", "Overloaded")
 	s.awaitQueue("blind", "Observed", "NotConfigured")
+	s.await("long", &v1alpha1.PathBudget{}, "WithinBudget", "ObjectiveViolated")
+	s.await("short", &v1alpha1.PathBudget{}, "WithinBudget", "ObjectivesMet")
+	s.await("blind", &v1alpha1.PathBudget{}, "Observed", "NotConfigured", `"blind"`)
 	withoutOperator(t)
+	expect("PathBudget", "long", "Current Failed Degraded")
+	expect("PathBudget", "short", "Current Current Healthy")
+	expect("PathBudget", "blind", "Current Failed Degraded")
 	const progressing = "InProgress InProgress Progressing"
 	expect("QueueProfile", "met", "Current Current Healthy")
 	expect("QueueProfile", "broken", "Current Failed Degraded")
@@ -159,5 +168,5 @@ func TestSamplesApplyWithoutDriftAndAreReported(t *testing.T) {
 	must(t, os.Symlink(binary, filepath.Join(plugins, "kubectl-sojourn")))
 	t.Setenv("PATH", plugins+string(os.PathListSeparator)+os.Getenv("PATH"))
 	page, err := cluster.Kubectl(t.Context(), "", "sojourn", "report", "--namespace", s.name)
-	must(t, errors.Join(err, containing(page, "Over budget: 2 of 9", "pods/camera", "later than a delay", "Best shares", "<svg")))
+	must(t, errors.Join(err, containing(page, "Over budget: 2 of 12", "pods/camera", "later than a delay", "Best shares", "<svg")))
 }

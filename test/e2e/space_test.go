@@ -37,7 +37,7 @@ func newSpace(t testing.TB) space {
 	namespace := &corev1.Namespace{ObjectMeta: metav1.ObjectMeta{GenerateName: "test-"}}
 	must(t, cluster.Client.Create(t.Context(), namespace))
 	t.Cleanup(func() {
-		for _, kind := range []client.Object{&v1alpha1.QueueProfile{}, &v1alpha1.PathSplit{}, &v1alpha1.TrafficProfile{}} {
+		for _, kind := range []client.Object{&v1alpha1.QueueProfile{}, &v1alpha1.PathSplit{}, &v1alpha1.PathBudget{}, &v1alpha1.TrafficProfile{}} {
 			must(t, cluster.Client.DeleteAllOf(context.Background(), kind, client.InNamespace(namespace.Name)))
 		}
 	})

@@ -37,7 +37,9 @@ func slowQueue(name string, variant int) string {
 func sameStatus[S any](t *testing.T, live json.RawMessage, offline string) {
 	t.Helper()
 	var got, want S
-	must(t, errors.Join(json.Unmarshal(conformance.Lookup(live, "status"), &got), json.Unmarshal(conformance.Lookup([]byte(offline), "items.0.status"), &want)))
+	var list struct{ Items []json.RawMessage }
+	must(t, json.Unmarshal([]byte(offline), &list))
+	must(t, errors.Join(json.Unmarshal(conformance.Lookup(live, "status"), &got), json.Unmarshal(conformance.Lookup(list.Items[len(list.Items)-1], "status"), &want)))
 	isGeneration := func(p cmp.Path) bool { return p.Last().String() == ".ObservedGeneration" }
 	if diff := cmp.Diff(want, got, cmpopts.IgnoreTypes(metav1.Time{}), cmp.FilterPath(isGeneration, cmp.Ignore())); diff != "" {
 		t.Errorf("the cluster's status differs from analyze's:\n%s", diff)
@@ -55,6 +57,9 @@ func TestConformanceCasesReachStatus(t *testing.T) {
 		}
 		t.Run(c.Name, func(t *testing.T) {
 			s, name := space{t, s.name}, c.Name[strings.Index(c.Name, "/")+1:]
+			if strings.HasPrefix(c.Name, "paths/") { // their hops have the same names
+				s = newSpace(t)
+			}
 			if output, err := s.try(c.Manifest, "apply", "-f", "-"); err != nil && c.IsBad() {
 				must(t, containing(output, c.Names...))
 				return
@@ -62,11 +67,14 @@ func TestConformanceCasesReachStatus(t *testing.T) {
 				t.Fatal(err)
 			}
 			var live json.RawMessage
-			isSplit := strings.Contains(c.Manifest, "kind: PathSplit")
+			isSplit, isPath := strings.Contains(c.Manifest, "kind: PathSplit"), strings.Contains(c.Manifest, "kind: PathBudget")
+
 			s.eventually(func() error {
 				var typed client.Object = &v1alpha1.QueueProfile{}
 				if isSplit {
 					typed = &v1alpha1.PathSplit{}
+				} else if isPath {
+					typed = &v1alpha1.PathBudget{}
 				}
 				must(t, cluster.Client.Get(t.Context(), s.key(name), typed))
 				live, err = json.Marshal(typed)
@@ -80,9 +88,12 @@ func TestConformanceCasesReachStatus(t *testing.T) {
 			}
 			must(t, c.Check(live))
 			offline, _ := cluster.Run(t.Context(), c.Manifest, binary, "analyze", "-f", "-", "-o", "json") // over budget is an exit code too
-			if isSplit {
+			switch {
+			case isSplit:
 				sameStatus[v1alpha1.PathSplitStatus](t, live, offline)
-			} else {
+			case isPath:
+				sameStatus[v1alpha1.PathBudgetStatus](t, live, offline)
+			default:
 				sameStatus[v1alpha1.QueueProfileStatus](t, live, offline)
 			}
 		})

@@ -51,7 +51,7 @@ func TestFreeze(t *testing.T) {
 	s.kubectl("apply", "-f", "test/e2e/testdata/every-field.yaml")
 	s.await("poisson", &v1alpha1.TrafficProfile{}, "Observed", "Measured")
 	s.awaitQueue("stalled", "Stalled", "InvalidSpec")
-	s.kubectl("wait", "--timeout=5m", "--for=jsonpath={.status.inputDigest}", "qp,psplit", "--all", "--field-selector=metadata.name!=stalled")
+	s.kubectl("wait", "--timeout=5m", "--for=jsonpath={.status.inputDigest}", "qp,psplit,pbudget", "--all", "--field-selector=metadata.name!=stalled")
 
 	objects := s.kubectl("get", "sojourn", "-o", "yaml")
 	unused := map[string]bool{}

@@ -28,7 +28,7 @@ metadata:
     rbac.authorization.k8s.io/aggregate-to-view: "true"
 rules:
 - apiGroups: [sojourn.dev]
-  resources: [trafficprofiles, linkmodels, queueprofiles, pathsplits]
+  resources: [trafficprofiles, linkmodels, queueprofiles, pathsplits, pathbudgets]
   verbs: [get, list, watch]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
@@ -40,7 +40,7 @@ metadata:
     rbac.authorization.k8s.io/aggregate-to-edit: "true"
 rules:
 - apiGroups: [sojourn.dev]
-  resources: [trafficprofiles, linkmodels, queueprofiles, pathsplits]
+  resources: [trafficprofiles, linkmodels, queueprofiles, pathsplits, pathbudgets]
   verbs: [create, update, patch, delete, deletecollection]
 ---
 apiVersion: rbac.authorization.k8s.io/v1

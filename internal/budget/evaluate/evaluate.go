@@ -81,6 +81,8 @@ func ConditionsOf(object metav1.Object) *[]metav1.Condition {
 		return &o.Status.Conditions
 	case *v1alpha1.PathSplit:
 		return &o.Status.Conditions
+	case *v1alpha1.PathBudget:
+		return &o.Status.Conditions
 	}
 	return new([]metav1.Condition)
 }

@@ -68,15 +68,7 @@ func (p *Prediction) Status() v1alpha1.QueueProfileStatus {
 		}
 		status.Objectives = append(status.Objectives, objective)
 	}
-	if i := p.worst(); i >= 0 {
-		v := r.Objectives[i]
-		worst := &v1alpha1.WorstObjective{Name: p.ObjectiveNames[i], Predicted: number(v.Held(p.Model.Objectives[i])), Limit: status.Objectives[i].Limit}
-		if status.WorstObjective = worst; v.AtMost && worst.Predicted != nil {
-			worst.Display = units.FormatBound(*worst.Predicted + v.Error)
-		} else if worst.Predicted != nil {
-			worst.Display = strconv.FormatFloat(*worst.Predicted, 'g', -1, 64)
-		}
-	}
+	status.WorstObjective = p.worstStatus()
 	for f, v := range r.Flows {
 		flow := v1alpha1.FlowStatus{Name: p.FlowNames[f], MeanDelaySeconds: number(v.MeanDelay), Loss: number(v.Loss), FairShare: number(offered[f] / total), Throughput: number(v.Throughput)}
 		if number(v.P50) != nil {
@@ -103,6 +95,22 @@ func (p *Prediction) Status() v1alpha1.QueueProfileStatus {
 		status.Timeline = &v1alpha1.Timeline{AtSeconds: numbers(t.At), MeanQueueLength: numbers(t.MeanQueueLength), MeanWaitSeconds: numbers(t.MeanWait)}
 	}
 	return status
+}
+
+// worstStatus returns nil if there is no objective.
+func (p *Prediction) worstStatus() *v1alpha1.WorstObjective {
+	i := p.worst()
+	if i < 0 {
+		return nil
+	}
+	o, v := p.Model.Objectives[i], p.Result.Objectives[i]
+	worst := &v1alpha1.WorstObjective{Name: p.ObjectiveNames[i], Predicted: number(v.Held(o)), Limit: units.Round(o.Limit, digits)}
+	if v.AtMost && worst.Predicted != nil {
+		worst.Display = units.FormatBound(*worst.Predicted + v.Error)
+	} else if worst.Predicted != nil {
+		worst.Display = strconv.FormatFloat(*worst.Predicted, 'g', -1, 64)
+	}
+	return worst
 }
 
 // work returns what each flow offers a second, or gets if it is TCP, and their sum.

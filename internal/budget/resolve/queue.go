@@ -20,8 +20,10 @@ type Queue struct {
 	Model  queue.Model
 	Method analysis.Method
 	// Drop is nil unless a drop function is asked for.
-	Drop           *advice.DropOptions
+	Drop *advice.DropOptions
+	// FlowNames starts with the SpecFlows of the spec. The rest are pods'.
 	FlowNames      []string
+	SpecFlows      int
 	ObjectiveNames []string
 	Link           Link
 	// OpenClasses are those that pods may name.
@@ -43,7 +45,7 @@ func QueueProfile(profile *v1alpha1.QueueProfile, references References) (*Queue
 		}[spec.Method],
 	}
 	q.Link, q.Model.Flows, q.FlowNames = r.sharedLink(path, spec.Link, spec.LinkRef, spec.Flows)
-	q.Model.Link = q.Link.Link
+	q.Model.Link, q.SpecFlows = q.Link.Link, len(q.FlowNames)
 	if spec.Horizon != "" {
 		q.Model.Horizon = r.positiveDuration(path.Child("horizon"), spec.Horizon)
 	}
@@ -88,16 +90,23 @@ func QueueProfile(profile *v1alpha1.QueueProfile, references References) (*Queue
 	return q, r.problem()
 }
 
-func (r *resolver) objective(path *field.Path, spec *v1alpha1.Objective, q *Queue) queue.Objective {
-	o := queue.Objective{Flow: queue.AllFlows, Peak: spec.Over == v1alpha1.OverPeak}
-	if spec.Flow != "" {
-		if o.Flow = slices.Index(q.FlowNames, spec.Flow); o.Flow < 0 {
-			r.fail(field.Invalid(path.Child("flow"), spec.Flow, "no flow has that name: "+choices(q.FlowNames)))
+// packets returns an objective that has only its flow or its class.
+func (r *resolver) packets(path *field.Path, flow, class string, q *Queue) queue.Objective {
+	o := queue.Objective{Flow: queue.AllFlows, OfClass: class != ""}
+	if names := q.FlowNames[:q.SpecFlows]; flow != "" {
+		if o.Flow = slices.Index(names, flow); o.Flow < 0 {
+			r.fail(field.Invalid(path.Child("flow"), flow, "no flow has that name: "+choices(names)))
 		}
 	}
-	if o.OfClass = spec.Class != ""; o.OfClass {
-		o.Class = r.class(path.Child("class"), spec.Class, &q.Link)
+	if o.OfClass {
+		o.Class = r.class(path.Child("class"), class, &q.Link)
 	}
+	return o
+}
+
+func (r *resolver) objective(path *field.Path, spec *v1alpha1.Objective, q *Queue) queue.Objective {
+	o := r.packets(path, spec.Flow, spec.Class, q)
+	o.Peak = spec.Over == v1alpha1.OverPeak
 	if spec.Observed != nil {
 		r.interval(path.Child("observed", "interval"), spec.Observed.Interval)
 	}

@@ -86,6 +86,7 @@ var (
 		"LinkModel":      func() Typed { return &v1alpha1.LinkModel{} },
 		"QueueProfile":   func() Typed { return &v1alpha1.QueueProfile{} },
 		"PathSplit":      func() Typed { return &v1alpha1.PathSplit{} },
+		"PathBudget":     func() Typed { return &v1alpha1.PathBudget{} },
 	}
 	template      = []string{"spec", "template"}
 	workloadKinds = map[string]struct {

@@ -141,6 +141,12 @@ func (r *run) evaluate(ctx context.Context, object *manifest.Object) (o outcome)
 			typed.Status, o.err = evaluate.Split(ctx, split)
 			typed.Status.InputDigest = evaluate.Digest(split)
 		}
+	case *v1alpha1.PathBudget:
+		if o.err = errPassedOver; r.Replay == nil {
+			o.err = r.evaluatePath(ctx, typed, refs)
+		} else {
+			o.warnings = append(o.warnings, object.ErrorAt("", "not replayed: a trace goes through one queue, so give the path to analyze"))
+		}
 	case *v1alpha1.QueueProfile:
 		if r.Replay == nil {
 			o.err = r.evaluateQueue(ctx, typed, refs, &o)
@@ -152,6 +158,30 @@ func (r *run) evaluate(ctx context.Context, object *manifest.Object) (o outcome)
 		*evaluate.ConditionsOf(o.object) = evaluate.Failure(o.err)
 	}
 	return o
+}
+
+func (r *run) evaluatePath(ctx context.Context, budget *v1alpha1.PathBudget, refs references) error {
+	path, err := resolve.PathBudget(budget, func(name string) (*resolve.Queue, error) {
+		profile := find[*v1alpha1.QueueProfile](r.set, "QueueProfile", refs.namespace, name)
+		if profile == nil {
+			return nil, nil
+		}
+		base, err := resolve.QueueProfile(profile, refs)
+		if err != nil {
+			return nil, err
+		}
+		ledger, _, wanted := r.ledger(profile, base, refs.namespace)
+		return ledger.Queue(wanted)
+	})
+	if err != nil {
+		return err
+	}
+	status, err := evaluate.Path(ctx, path)
+	if err == nil {
+		status.InputDigest = evaluate.Digest(path)
+		budget.Status = status
+	}
+	return err
 }
 
 func (r *run) evaluateQueue(ctx context.Context, profile *v1alpha1.QueueProfile, refs references, o *outcome) error {

@@ -34,6 +34,7 @@ const (
 	solid style = iota
 	dashed
 	marker
+	bar
 )
 
 type series struct {
@@ -47,6 +48,7 @@ type series struct {
 type figureSpec struct {
 	title  string
 	xLabel string
+	// y is nil if heights only keep the series apart.
 	x, y   func(float64) string
 	series []series
 	// floor, if positive, makes the vertical axis logarithmic and cuts it off there.
@@ -98,7 +100,7 @@ func ticks(format func(float64) string, logarithmic bool) plot.Ticker {
 }
 
 func (f *figureSpec) draw() (chart, bool) {
-	if f == nil || !slices.ContainsFunc(f.series, func(s series) bool { return s.style == solid }) {
+	if f == nil || !slices.ContainsFunc(f.series, func(s series) bool { return s.style == solid || s.style == bar }) {
 		return chart{}, false
 	}
 	c, p := chart{Title: f.title}, plot.New()
@@ -117,6 +119,9 @@ func (f *figureSpec) draw() (chart, bool) {
 		case marker:
 			mark = "●"
 			p.Add(&plotter.Scatter{XYs: s.points, GlyphStyle: draw.GlyphStyle{Color: ink, Radius: 4, Shape: draw.CircleGlyph{}}})
+		case bar:
+			mark, line.Width = "■", vg.Length(min(22, 110/len(f.series)))
+			p.Add(line)
 		case dashed:
 			mark, line.Dashes, line.Width = "╍╍", []vg.Length{4, 3}, 1.2
 			p.Add(line)
@@ -137,7 +142,10 @@ func (f *figureSpec) draw() (chart, bool) {
 	} else {
 		p.Y.Min, p.Y.Max = 0, cmp.Or(1.05*p.Y.Max, 1)
 	}
-	p.X.Tick.Marker, p.Y.Tick.Marker = ticks(f.x, false), ticks(f.y, f.floor > 0)
+	if p.X.Tick.Marker, p.Y.Tick.Marker = ticks(f.x, false), ticks(f.y, f.floor > 0); f.y == nil {
+		p.HideY()
+		p.Y.Min, p.Y.Max = 0.4, float64(len(f.series))+0.6
+	}
 
 	canvas := vgsvg.New(300, 190)
 	p.Draw(draw.Crop(draw.New(canvas), 6, -10, 2, -4))

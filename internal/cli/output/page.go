@@ -36,6 +36,8 @@ func page(ctx context.Context, r *offline.Report) ([]byte, error) {
 			figures = queueFigures(ctx, o, r.Predictions[o])
 		case *v1alpha1.PathSplit:
 			figures = splitFigures(o)
+		case *v1alpha1.PathBudget:
+			figures = pathFigures(o)
 		}
 		for _, f := range figures {
 			if c, drawn := f.draw(); drawn {

@@ -10,7 +10,6 @@ import (
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
 	"github.com/sojourn-operator/sojourn/internal/budget/admission"
-	"github.com/sojourn-operator/sojourn/internal/budget/units"
 )
 
 func goal(o *v1alpha1.Objective) string {
@@ -42,34 +41,26 @@ func goal(o *v1alpha1.Objective) string {
 
 func (s *section) describeQueue(profile *v1alpha1.QueueProfile) {
 	status := &profile.Status
-	if s.Verdict = "within budget"; !s.Good {
-		s.Verdict = "OVER BUDGET (" + meta.FindStatusCondition(status.Conditions, v1alpha1.ConditionWithinBudget).Reason + ")"
-	}
+	s.judge(status.Conditions)
 	objectives := [][]string{{"OBJECTIVE", "MET", "PREDICTED", "LIMIT", "ERROR", "PEAK", "METHOD", "MEASURES"}}
 	measured := slices.ContainsFunc(status.Objectives, func(o v1alpha1.ObjectiveStatus) bool { return o.Observed != nil })
 	if measured {
 		objectives[0] = slices.Insert(objectives[0], 3, "OBSERVED")
 	}
 	for i, o := range status.Objectives[:min(len(status.Objectives), len(profile.Spec.Objectives))] {
-		spec, format, met := &profile.Spec.Objectives[i], figure, "NO"
+		spec, format := &profile.Spec.Objectives[i], figure
 		if spec.MeanDelay != "" {
 			format = seconds
-		}
-		if o.Met {
-			met = "yes"
 		}
 		peak := absent
 		if o.Peak != nil {
 			peak = format(o.Peak) + " at " + seconds(o.PeakAtSeconds)
 		}
-		predicted, by := format(o.Predicted), absent
-		if o.UpperBound && o.Predicted != nil {
-			predicted = units.FormatBound(*o.Predicted)
-		}
+		predicted, by := bounded(o.Predicted, o.UpperBound, format), absent
 		if o.Method != nil {
 			by = o.Method.Name
 		}
-		objectives = append(objectives, []string{o.Name, met, predicted, format(&o.Limit), figure(o.Error), peak, by, goal(spec)})
+		objectives = append(objectives, []string{o.Name, yesOrNo(o.Met), predicted, format(&o.Limit), figure(o.Error), peak, by, goal(spec)})
 		if observed := format(o.Observed); measured {
 			if o.Observed != nil && *o.Observed > o.Limit {
 				observed += " PAST THE LIMIT"

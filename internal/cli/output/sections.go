@@ -121,6 +121,8 @@ func sections(r *offline.Report, draw func(manifest.Typed, *section)) []section 
 			s.describeQueue(o)
 		case *v1alpha1.PathSplit:
 			s.describeSplit(o)
+		case *v1alpha1.PathBudget:
+			s.describePath(o)
 		case *v1alpha1.TrafficProfile:
 			s.Verdict = fmt.Sprintf("mean %s, peak %s", rate(o.Status.MeanRate, o.Status.RateUnit), rate(o.Status.PeakRate, o.Status.RateUnit))
 			if o.Spec.TCP != nil {
@@ -152,6 +154,27 @@ func (s *section) describeDoubts(conditions []metav1.Condition) {
 			s.note(doubt[1], "%s", meta.FindStatusCondition(conditions, doubt[0]).Message)
 		}
 	}
+}
+
+func (s *section) judge(conditions []metav1.Condition) {
+	if s.Verdict = "within budget"; !s.Good {
+		s.Verdict = "OVER BUDGET (" + meta.FindStatusCondition(conditions, v1alpha1.ConditionWithinBudget).Reason + ")"
+	}
+}
+
+// bounded formats a figure, or the bound that stands for it.
+func bounded(x *float64, isBound bool, format func(*float64) string) string {
+	if isBound && x != nil {
+		return units.FormatBound(*x)
+	}
+	return format(x)
+}
+
+func yesOrNo(met bool) string {
+	if met {
+		return "yes"
+	}
+	return "NO"
 }
 
 func (s *section) describeSplit(split *v1alpha1.PathSplit) {

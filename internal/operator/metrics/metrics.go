@@ -23,10 +23,11 @@ type Collector struct {
 	leading   <-chan struct{}
 	durations *prometheus.HistogramVec
 
-	ready, withinBudget, utilization, predicted, limit, met *prometheus.Desc
-	linkScale, trafficScale, admitted, waiting, share       *prometheus.Desc
-	servers                                                 *prometheus.Desc
-	observed, modelHolds, queueObserved, trafficObserved    *prometheus.Desc
+	ready, withinBudget, utilization, predicted, limit, met        *prometheus.Desc
+	linkScale, trafficScale, admitted, waiting, share              *prometheus.Desc
+	servers                                                        *prometheus.Desc
+	pathReady, pathWithinBudget, pathPredicted, pathLimit, pathMet *prometheus.Desc
+	observed, modelHolds, queueObserved, trafficObserved           *prometheus.Desc
 }
 
 // NewCollector returns a collector of the objects in a cache.
@@ -40,22 +41,27 @@ func NewCollector(reader client.Reader, leading <-chan struct{}) *Collector {
 			Name: "sojourn_analysis_duration_seconds", Help: "Time taken by one prediction, by the method that answered.",
 			Buckets: prometheus.ExponentialBuckets(1e-4, 4, 11),
 		}, []string{"method"}),
-		ready:           gauge("queue_ready", "1 if the QueueProfile's status answers its spec."),
-		withinBudget:    gauge("queue_within_budget", "1 if every objective of the QueueProfile is met."),
-		utilization:     gauge("queue_utilization", "Offered work over the mean link rate."),
-		predicted:       gauge("objective_predicted", "The value held to the limit: a probability, or seconds for meanDelay.", "objective"),
-		limit:           gauge("objective_limit", "The objective's limit.", "objective"),
-		met:             gauge("objective_met", "1 if the objective is met.", "objective"),
-		linkScale:       gauge("headroom_link_scale", "The least factor on every link rate that meets every objective."),
-		trafficScale:    gauge("headroom_traffic_scale", "The greatest factor on every traffic rate that meets every objective."),
-		servers:         gauge("headroom_servers", "The fewest servers that meet every objective."),
-		admitted:        gauge("admitted_pods", "Pods that are released and have not finished."),
-		waiting:         gauge("waiting_pods", "Pods behind the gate."),
-		observed:        gauge("objective_observed", "The measured value of what the objective limits.", "objective"),
-		modelHolds:      gauge("queue_model_holds", "0 while an objective is measured past its limit, though it is predicted to be met."),
-		queueObserved:   gauge("queue_observed", "0 while a query that the QueueProfile rests on gives no usable answer."),
-		trafficObserved: gauge("traffic_observed", "0 while the TrafficProfile's query gives no usable answer."),
-		share:           gauge("path_share", "The fraction of a PathSplit's traffic that a path should get.", "path"),
+		ready:            gauge("queue_ready", "1 if the QueueProfile's status answers its spec."),
+		withinBudget:     gauge("queue_within_budget", "1 if every objective of the QueueProfile is met."),
+		utilization:      gauge("queue_utilization", "Offered work over the mean link rate."),
+		predicted:        gauge("objective_predicted", "The value held to the limit: a probability, or seconds for meanDelay.", "objective"),
+		limit:            gauge("objective_limit", "The objective's limit.", "objective"),
+		met:              gauge("objective_met", "1 if the objective is met.", "objective"),
+		linkScale:        gauge("headroom_link_scale", "The least factor on every link rate that meets every objective."),
+		trafficScale:     gauge("headroom_traffic_scale", "The greatest factor on every traffic rate that meets every objective."),
+		servers:          gauge("headroom_servers", "The fewest servers that meet every objective."),
+		admitted:         gauge("admitted_pods", "Pods that are released and have not finished."),
+		waiting:          gauge("waiting_pods", "Pods behind the gate."),
+		observed:         gauge("objective_observed", "The measured value of what the objective limits.", "objective"),
+		modelHolds:       gauge("queue_model_holds", "0 while an objective is measured past its limit, though it is predicted to be met."),
+		queueObserved:    gauge("queue_observed", "0 while a query that the QueueProfile rests on gives no usable answer."),
+		trafficObserved:  gauge("traffic_observed", "0 while the TrafficProfile's query gives no usable answer."),
+		pathReady:        gauge("path_budget_ready", "1 if the PathBudget's status answers its spec."),
+		pathWithinBudget: gauge("path_budget_within_budget", "1 if every objective of the PathBudget is met."),
+		pathPredicted:    gauge("path_objective_predicted", "The value from end to end: a probability, or seconds for meanDelay.", "objective"),
+		pathLimit:        gauge("path_objective_limit", "The limit of the PathBudget's objective.", "objective"),
+		pathMet:          gauge("path_objective_met", "1 if the PathBudget's objective is met.", "objective"),
+		share:            gauge("path_share", "The fraction of a PathSplit's traffic that a path should get.", "path"),
 	}
 }
 
@@ -86,14 +92,18 @@ func (c *Collector) Collect(out chan<- prometheus.Metric) {
 	defer cancel()
 	var queues v1alpha1.QueueProfileList
 	var splits v1alpha1.PathSplitList
+	var paths v1alpha1.PathBudgetList
 	var traffic v1alpha1.TrafficProfileList
-	for _, list := range []client.ObjectList{&queues, &splits, &traffic} {
+	for _, list := range []client.ObjectList{&queues, &splits, &paths, &traffic} {
 		if err := c.reader.List(ctx, list, client.UnsafeDisableDeepCopy); err != nil {
 			out <- prometheus.NewInvalidMetric(c.ready, err)
 		}
 	}
 	for i := range queues.Items {
 		c.collectQueue(series{out, &queues.Items[i]}, &queues.Items[i])
+	}
+	for i := range paths.Items {
+		c.collectPath(series{out, &paths.Items[i]}, &paths.Items[i])
 	}
 	for i := range traffic.Items {
 		series{out, &traffic.Items[i]}.setCondition(c.trafficObserved, v1alpha1.ConditionObserved)
@@ -160,5 +170,19 @@ func (c *Collector) collectQueue(s series, profile *v1alpha1.QueueProfile) {
 		if h.Servers > 0 {
 			s.set(c.servers, new(float64(h.Servers)))
 		}
+	}
+}
+
+func (c *Collector) collectPath(s series, budget *v1alpha1.PathBudget) {
+	status := &budget.Status
+	ready := status.ObservedGeneration == budget.Generation && meta.IsStatusConditionTrue(status.Conditions, v1alpha1.ConditionReady)
+	if s.set(c.pathReady, truth(ready)); !ready {
+		return
+	}
+	s.setCondition(c.pathWithinBudget, v1alpha1.ConditionWithinBudget)
+	for _, o := range status.Objectives {
+		s.set(c.pathPredicted, o.Predicted, o.Name)
+		s.set(c.pathLimit, &o.Limit, o.Name)
+		s.set(c.pathMet, truth(o.Met), o.Name)
 	}
 }

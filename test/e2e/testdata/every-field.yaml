@@ -250,3 +250,24 @@ spec:
   - {name: backup, traffic: {tcp: {congestionControl: Reno, roundTrip: 20ms}}}
   objectives: [{name: mean, meanDelay: 30ms}]
   recommendDrop: {family: TailDrop}
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: PathBudget
+metadata: {name: path}
+spec:
+  hops:
+  - {name: a, queueProfileRef: {name: classes}, class: urgent}
+  - {name: b, fixedDelay: 5ms}
+  - {name: c, queueProfileRef: {name: over-time}, flow: day}
+  objectives:
+  - {name: late, delay: 30s, maxProbability: 0.01}
+  - {name: mean, meanDelay: 1s}
+  - {name: loss, maxLoss: 0.01}
+---
+apiVersion: sojourn.dev/v1alpha1
+kind: PathBudget
+metadata: {name: independent}
+spec:
+  hops: [{name: a, queueProfileRef: {name: servers}}]
+  independentHops: true
+  objectives: [{name: late, delay: 100s, maxProbability: 0.01}]
