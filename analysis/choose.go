@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -14,6 +15,10 @@ import (
 // A simulation takes usualEvents, about half a second, and mostEvents if nothing else decides an
 // objective. A search takes briefEvents, and one step of a long schedule stepEvents.
 const usualEvents, mostEvents, briefEvents, stepEvents = 1.5e7, 6e7, 4e6, 1e6
+
+// Where only the figures beside the objectives rest on it, a simulation takes quickEvents if those give the mean delay to within
+// meanPrecision. The result says so if that is worse than notedPrecision.
+const quickEvents, meanPrecision, notedPrecision = 3e6, 0.25, 0.05
 
 // figures answers a model that has no throughput objective.
 func (s *session) figures() (*queue.Result, error) {
@@ -65,7 +70,7 @@ func (s *session) estimated() *queue.Result {
 			return withMethods(rare)
 		}
 	}
-	common := s.first(simulation)
+	common := s.simulated()
 	if common == nil {
 		s.limit = s.spent + piecewiseBudget
 		if pieces := s.first(longSchedule); pieces != nil {
@@ -86,10 +91,36 @@ func (s *session) estimated() *queue.Result {
 	return withMethods(common)
 }
 
-// needsNoSimulation reports whether each objective is met, or has an estimate that decides it or is precise.
+// simulated returns a simulation that is no longer than its figures need.
+func (s *session) simulated() *queue.Result {
+	if s.events != usualEvents || s.Span().Regime != queue.LongRun || len(s.Objectives) == 0 || s.HasTCP(queue.AllClasses) ||
+		slices.ContainsFunc(s.Objectives, func(o queue.Objective) bool { return !isRare(o) }) {
+		return s.first(simulation)
+	}
+	mean := queue.Objective{Metric: queue.MeanDelay, Flow: queue.AllFlows}
+	probe := s.related(withObjectives(s.Model, append(slices.Clip(s.Objectives), mean)...), s.Options, s.limit-s.spent)
+	var r *queue.Result
+	for _, probe.events = range []float64{quickEvents, usualEvents} {
+		if r = probe.first(simulation); r == nil {
+			break
+		}
+		p := r.Objectives[len(s.Objectives)]
+		if r.Objectives = r.Objectives[:len(s.Objectives)]; p.Error > notedPrecision*p.Value && p.Error < p.Value {
+			r.Method = r.Method.With(queue.Method{Note: fmt.Sprintf("the simulated mean delay is good to %.0f%%, and the quantiles to less", 100*p.Error/p.Value)})
+		}
+		if p.Error <= meanPrecision*p.Value {
+			break
+		}
+	}
+	s.spent, s.fatal = s.spent+probe.spent, cmp.Or(s.fatal, probe.fatal)
+	return r
+}
+
+// needsNoSimulation reports whether each objective is met, or has an estimate that decides it or is precise, or one
+// that is too small for a simulation to say more.
 func (s *session) needsNoSimulation(r *queue.Result) bool {
 	for i, o := range s.Objectives {
-		if p := r.Objectives[i]; isUnknown(p) || p.Undecided(o) && (p.AtMost || p.Error > job.Precision*p.Value) {
+		if p := r.Objectives[i]; isUnknown(p) || p.Undecided(o) && (p.AtMost || p.Error > job.Precision*p.Value) && p.Value+p.Error > sim.Resolution(s.job(), s.events) {
 			return false
 		}
 	}

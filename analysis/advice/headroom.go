@@ -25,6 +25,9 @@ type Headroom struct {
 	CutShort bool
 }
 
+// slightLoad, beside TCP, is as good as none.
+const slightLoad = 0.002
+
 // FindHeadroom searches both factors, starting from the model's own result.
 func FindHeadroom(ctx context.Context, m *queue.Model, method analysis.Method, result *queue.Result) (Headroom, error) {
 	h := Headroom{LinkScale: math.NaN(), TrafficScale: math.NaN()}
@@ -39,19 +42,20 @@ func FindHeadroom(ctx context.Context, m *queue.Model, method analysis.Method, r
 		return h, nil
 	}
 	link, traffic := &search{ctx: ctx, method: method}, &search{ctx: ctx, method: method}
-	longestStep := math.Inf(1)
+	longestStep, leastTraffic := math.Inf(1), math.Inf(-1)
 	if m.HasTCP(queue.AllClasses) { // a far faster link would be too much to simulate
+		leastTraffic = min(-0.1, math.Log(slightLoad/m.Utilization()))
 		longestStep, link.spent, traffic.spent = math.Ln2, tcpHandicap, tcpHandicap
 	}
 	parallel.Both(func() {
-		h.LinkScale = round(math.Exp(-link.strain(m, result, longestStep, func(m *queue.Model, strain float64) {
+		h.LinkScale = round(math.Exp(-link.strain(m, result, math.Inf(-1), longestStep, func(m *queue.Model, strain float64) {
 			m.Link.Rate = m.Link.Rate.Scaled(math.Exp(-strain))
 		})), 5, math.Ceil)
 	}, func() {
 		if offered == 0 {
 			return
 		}
-		h.TrafficScale = round(math.Exp(traffic.strain(m, result, math.Inf(1), func(m *queue.Model, strain float64) {
+		h.TrafficScale = round(math.Exp(traffic.strain(m, result, leastTraffic, math.Inf(1), func(m *queue.Model, strain float64) {
 			m.Flows = slices.Clone(m.Flows)
 			for f, flow := range m.Flows {
 				m.Flows[f] = flow.Scaled(math.Exp(strain))
@@ -66,11 +70,13 @@ func FindHeadroom(ctx context.Context, m *queue.Model, method analysis.Method, r
 	return h, cmp.Or(link.err, traffic.err)
 }
 
-// strain returns the logarithm of the greatest factor on the load that meets every objective.
-func (s *search) strain(m *queue.Model, result *queue.Result, longestStep float64, apply func(*queue.Model, float64)) float64 {
+// strain returns the logarithm of the greatest factor on the load that meets every objective, if it is above least.
+func (s *search) strain(m *queue.Model, result *queue.Result, least, longestStep float64, apply func(*queue.Model, float64)) float64 {
 	const (
 		// farthest is a factor of a million, and width with rounding makes the documented 0.1%.
 		farthest, width = 13.8, 7e-4
+		// simulatedWidth is where each further analysis would cost as much as all before it.
+		simulatedWidth = 5e-3
 		// A search starts with firstStep, and goes at most approach of the way to saturation at a time. It
 		// aims overshoot past the limit, with a step up to growth times the last. These affect speed alone.
 		firstStep, approach, overshoot, growth = 0.04, 0.8, 1.03, 5
@@ -86,29 +92,39 @@ func (s *search) strain(m *queue.Model, result *queue.Result, longestStep float6
 		apply(&strained, strain)
 		return excess(m, s.analyze(&strained, true), nil)
 	}
-	// Without drops, the long run ends at saturation, where analyses are also most expensive.
-	saturation := math.Inf(1)
-	if regime := m.Span().Regime; m.Link.Lossless() && (regime == queue.LongRun || regime == queue.Periodic) {
-		saturation = -math.Log(m.Utilization())
+	// Analyses are most expensive near saturation. Without drops the long run ends there, and with them most objectives do.
+	saturation, near := math.Inf(1), width
+	if regime := m.Span().Regime; regime == queue.LongRun || regime == queue.Periodic {
+		if saturation = -math.Log(m.Utilization()); !m.Link.Lossless() {
+			near = firstStep
+		}
 	}
+	least = max(least, -farthest)
 	x, y := 0.0, excess(m, result, nil)
 	direction, step := 1.0, firstStep
-	if y > 0 {
-		direction, step = -1, max(step, 0.1-saturation)
+	if m.HasTCP(queue.AllClasses) { // small steps would be lost in its noise
+		step = math.Ln2
 	}
-	for math.Abs(x) < farthest && !cutShort {
+	if y > 0 {
+		if direction = -1; m.Link.Lossless() {
+			step = max(step, 0.1-saturation)
+		}
+	}
+	for x < farthest && x > least && !cutShort {
 		next := x + direction*min(step, longestStep)
-		if direction > 0 && saturation-x > width {
+		if direction > 0 && saturation-x > near {
 			next = min(next, x+approach*(saturation-x))
 		}
-		next = max(-farthest, min(next, farthest))
+		next = max(least, min(next, farthest))
 		atNext := at(next)
 		if (atNext <= 0) != (y <= 0) {
 			bracket := roots.Bracket{Good: x, Bad: next, AtGood: y, AtBad: atNext}
 			if y > 0 {
 				bracket = roots.Bracket{Good: next, Bad: x, AtGood: atNext, AtBad: y}
 			}
-			if good := s.narrow(bracket, at, width).Good; !cutShort && s.err == nil {
+			if good := bracket.NarrowUntil(at, width, func(b roots.Bracket) bool {
+				return s.isWithinNoise(b) || s.simulated && math.Abs(b.Bad-b.Good) < simulatedWidth
+			}).Good; !cutShort && s.err == nil {
 				if good >= 0 {
 					return max(0, good-margin)
 				}

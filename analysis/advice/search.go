@@ -24,6 +24,8 @@ type search struct {
 	spent  float64
 	// noise is the logarithm of the relative error of the last analysis, if that was simulated.
 	noise float64
+	// simulated means that some analysis has been.
+	simulated bool
 	// err is a failure that ends the search.
 	err error
 }
@@ -48,7 +50,7 @@ func (s *search) analyze(m *queue.Model, brief bool) *queue.Result {
 		return r
 	}
 	// The verdict on what a search finds draws other samples. So that it agrees, a second error is kept in hand.
-	s.noise = 0
+	s.noise, s.simulated = 0, s.simulated || r.Method.Kind >= queue.Simulated
 	for i, o := range m.Objectives {
 		if p := &r.Objectives[i]; p.Method.Kind >= queue.Simulated && !p.AtMost && p.Error > 0 {
 			if p.Error *= 2; p.Held(o)+2*p.Error > o.Limit {
@@ -61,8 +63,10 @@ func (s *search) analyze(m *queue.Model, brief bool) *queue.Result {
 
 // narrow shrinks a bracket of excess to a width, or until its good end is within the noise of the limit.
 func (s *search) narrow(b roots.Bracket, excess func(float64) float64, width float64) roots.Bracket {
-	return b.NarrowUntil(excess, width, func(b roots.Bracket) bool { return b.AtGood > -min(s.noise, mostNoise) })
+	return b.NarrowUntil(excess, width, s.isWithinNoise)
 }
+
+func (s *search) isWithinNoise(b roots.Bracket) bool { return b.AtGood > -min(s.noise, mostNoise) }
 
 // mostNoise is the error at which a brief analysis of a rare event stops.
 const mostNoise = 0.25

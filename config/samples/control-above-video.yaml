@@ -1,5 +1,5 @@
 # The link of control-beside-video, with the control loop in a class of its own. It now waits for one video packet
-# at most, and not for a burst of key frames, so its deadline can be a fortieth as long.
+# at most, and not for a burst of key frames, so its deadline falls from 12 ms to half of one.
 apiVersion: sojourn.dev/v1alpha1
 kind: QueueProfile
 metadata: {name: control-above-video}
@@ -21,6 +21,6 @@ spec:
       batch: {pattern: [40, 8, 8, 8, 8, 8, 8, 8, 8, 8, 8, 8, 8, 8, 8]}
       size: {distribution: Fixed, mean: 1400}
   objectives:
-  - {name: control-deadline, class: urgent, delay: 300us, maxProbability: 1e-9}
-  - {name: video-deadline, flow: video, delay: 40ms, maxProbability: 0.001}
+  - {name: control-deadline, class: urgent, delay: 500us, maxProbability: 1e-9}
+  - {name: video-deadline, flow: video, delay: 12ms, maxProbability: 0.001}
   recommendDrop: {}

@@ -1,5 +1,7 @@
 package sim
 
+import "math"
+
 type entry struct {
 	at    float64
 	index int
@@ -20,6 +22,17 @@ func (a agenda) postpone(at float64) {
 	if a[0].at = at; len(a) > 1 {
 		a.sink(0)
 	}
+}
+
+// earliest finds that of a few times, with no branch to mispredict. Times that are not negative are in the order of their bits.
+func earliest(times []float64) (index int) {
+	least := math.Float64bits(times[0])
+	for i := 1; i < len(times); i++ {
+		if bits := math.Float64bits(times[i]); bits < least {
+			least, index = bits, i
+		}
+	}
+	return index
 }
 
 func (a agenda) sink(i int) {

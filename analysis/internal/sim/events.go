@@ -44,7 +44,8 @@ func (w *worker) runEvents() error {
 	s, stop := w.scheduler, w.sources[0].stop
 	var events, late int
 	for probed := 0; ; events++ {
-		at, probing, acking := w.due[0].at, false, false
+		flow := earliest(w.due)
+		at, probing, acking := w.due[flow], false, false
 		if s.window = nil; probed < len(w.times) {
 			s.window, probing, at = w.windows[probed%len(w.windows)], w.times[probed] <= at, min(at, w.times[probed])
 		}
@@ -68,15 +69,15 @@ func (w *worker) runEvents() error {
 				return err
 			}
 		}
-		switch source := w.sources[w.due[0].index]; {
+		switch source := w.sources[flow]; {
 		case probing:
 			w.observeLengths(probed)
 			probed++
 		case acking:
 			w.senders.handle(at)
 		default:
-			s.offer(packet{at: at, size: source.nextSize(), flow: int32(w.due[0].index)})
-			w.due.postpone(source.next())
+			s.offer(packet{at: at, size: source.nextSize(), flow: int32(flow)})
+			w.due[flow] = source.next()
 		}
 	}
 	return w.check(events % checkEvery)

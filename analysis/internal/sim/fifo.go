@@ -12,7 +12,7 @@ type fifo struct {
 	station
 	dropFrom int
 
-	// departures is a ring of the packets present, from head up to tail, kept only if counted.
+	// departures is a ring of the latest packets, from head up to tail, kept only if counted. Those before head have left.
 	departures []float64
 	head, tail int
 	counted    bool
@@ -42,14 +42,19 @@ func (q *fifo) present(t float64) int {
 	return q.tail - q.head
 }
 
+// holds reports whether at least so many packets are present, without counting them all.
+func (q *fifo) holds(packets int, t float64) bool {
+	return packets <= q.tail-q.head && (packets == 0 || q.departures[(q.tail-packets)&(len(q.departures)-1)] > t)
+}
+
 // offer takes one packet, and returns when its service starts and how long it takes; 0 if dropped.
 func (q *fifo) offer(flow int, t, size float64) (start, service float64) {
 	counts, measured := &q.tally.flows[flow], t >= q.from
 	if measured {
 		counts.offered++
 	}
-	if q.counted {
-		if n := q.present(t); n >= q.dropFrom && q.rng.Float64() < q.model.Link.DropChance(n) {
+	if q.holds(q.dropFrom, t) {
+		if n := q.present(t); q.rng.Float64() < q.model.Link.DropChance(n) {
 			if measured {
 				counts.dropped++
 			}
@@ -72,16 +77,14 @@ func (q *fifo) offer(flow int, t, size float64) (start, service float64) {
 
 func (q *fifo) enqueue(t, size float64) (start, service float64) {
 	q.tallyWait(t)
-	if start = t; q.last > t {
-		start = q.last
-	}
+	start = max(t, q.last)
 	service = q.link.serve(start, size)
 	q.last = start + service
 	q.tally.packetTime += overlap(t, q.last, q.from, q.to)
 	if !q.counted {
 		return start, service
 	}
-	if size := len(q.departures); q.tail-q.head == size {
+	if size := len(q.departures); q.tail-q.head == size && q.present(t) > size/2 {
 		if size >= maxPresent {
 			q.overflow = true
 			return start, service
@@ -105,9 +108,8 @@ func (q *fifo) enqueue(t, size float64) (start, service float64) {
 // tallyWait integrates the time needed to clear the queue, up to a time.
 func (q *fifo) tallyWait(t float64) {
 	if t > q.since {
-		if length := overlap(q.since, t, q.since, q.last); length > 0 {
-			q.tally.waitTime += length * (q.last - q.since - length/2)
-		}
+		length := max(0, min(t, q.last)-q.since)
+		q.tally.waitTime += length * (q.last - q.since - length/2)
 		q.since = t
 	}
 }

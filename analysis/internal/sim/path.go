@@ -175,6 +175,14 @@ func (l *link) segment(i int) segment {
 
 // serve returns how long some work takes from a start, which is no earlier than the last start.
 func (l *link) serve(start, work float64) float64 {
+	current := &l.ahead[l.first]
+	if time := work / current.rate; start+time < current.end {
+		return time
+	}
+	return l.serveAcross(start, work)
+}
+
+func (l *link) serveAcross(start, work float64) float64 {
 	if math.IsInf(start, 1) {
 		return start
 	}

@@ -45,7 +45,8 @@ type scheduler struct {
 	// The bucket is full from a time, if nothing more leaves. The first packet in line has its tokens at release.
 	full, release float64
 	// fill draws the sizes of a backlogged last class.
-	fill func() float64
+	fill   func() float64
+	filler packet
 	// served, if set, is told of each packet as soon as its departure is known.
 	served func(p *packet, start, service float64)
 }
@@ -136,10 +137,10 @@ func (s *scheduler) depart() {
 		l := &s.lanes[first]
 		piece, isLast := s.piece(first)
 		if s.full, l.sent = max(s.full, l.waiting.first().at)+piece/s.model.Link.Rate.Constant, l.sent+piece; isLast {
-			var p packet
+			var p *packet
 			p, class = s.takeFirst(first)
 			l.sent = 0
-			s.record(&p, 0)
+			s.record(p, 0)
 		}
 	}
 	if class >= 0 {
@@ -185,11 +186,13 @@ func (s *scheduler) firstInLine() int {
 	return -1
 }
 
-// takeFirst also returns the class in which the packet is counted, which is -1 for a filler.
-func (s *scheduler) takeFirst(class int) (packet, int) {
+// takeFirst also returns the class in which the packet is counted, which is -1 for a filler. The packet is good until the next one is taken or offered.
+func (s *scheduler) takeFirst(class int) (*packet, int) {
 	waiting := &s.lanes[class].waiting
-	p := waiting.pop()
-	if p.filler {
+	p := waiting.first()
+	if waiting.head++; p.filler {
+		s.filler = *p
+		p = &s.filler
 		waiting.push(packet{size: s.fill(), filler: true})
 		return p, -1
 	}
@@ -228,7 +231,7 @@ func (s *scheduler) dispatch() {
 		p, own := s.takeFirst(class)
 		service := s.link.serve(s.now, p.size)
 		s.serving.add(entry{s.now + service, own})
-		s.record(&p, service)
+		s.record(p, service)
 	}
 }
 
@@ -265,8 +268,8 @@ func (s *scheduler) finish(starved bool) {
 	s.now = math.Inf(1)
 	for class := range s.lanes {
 		for waiting := &s.lanes[class].waiting; s.pending > 0 && waiting.len() > 0; {
-			p := waiting.pop()
-			s.record(&p, 0)
+			s.record(waiting.first(), 0)
+			waiting.head++
 		}
 	}
 }

@@ -26,10 +26,13 @@ type source struct {
 	current segment
 	now     float64
 
-	phases []float64
-	sent   int
+	// The next periodic packet is that of phases[turn], after so many whole periods.
+	phases        []float64
+	turn, periods int
 
+	// The senders that are on take turns, since all have one spacing. due has the others.
 	senders []sender
+	turns   ring[entry]
 	due     agenda
 
 	// clumps is nil if each arrival is one packet of a drawn size.
@@ -62,7 +65,7 @@ func newSource(flow *queue.Flow, seed *rand.PCG, stationary bool) *source {
 }
 
 func (s *source) reset(seed [2]uint64, stop float64, probes []float64) {
-	s.stop, s.probes, s.recorded, s.now, s.sent = stop, probes, 0, 0, 0
+	s.stop, s.probes, s.recorded, s.now, s.turn, s.periods = stop, probes, 0, 0, 0, 0
 	s.rates = append(s.rates[:0], make([]float64, len(probes))...)
 	if s.clumps != nil {
 		s.clumps.reset(s.rng)
@@ -81,6 +84,7 @@ func (s *source) reset(seed [2]uint64, stop float64, probes []float64) {
 		}
 	default:
 		s.due = s.due[:0]
+		s.turns.clear()
 		for i := range s.senders {
 			s.startSender(&s.senders[i])
 			s.due = append(s.due, entry{s.senders[i].next, i})
@@ -117,18 +121,34 @@ func (s *source) nextArrival() float64 {
 	for {
 		var t float64
 		if s.phases != nil {
-			t = s.phases[s.sent%len(s.phases)] + float64(s.sent/len(s.phases))*s.flow.Period
-			s.sent++
+			t = s.phases[s.turn] + float64(s.periods)*s.flow.Period
+			if s.turn++; s.turn == len(s.phases) {
+				s.turn, s.periods = 0, s.periods+1
+			}
 		} else {
-			sender := &s.senders[s.due[0].index]
-			t = sender.next
-			s.advance(sender, 1/s.flow.OnOff.PeakRate)
-			s.due.postpone(sender.next)
+			t = s.nextOnOff()
 		}
 		if s.flow.Bypass == 0 || t > s.stop || s.rng.Float64() >= s.flow.Bypass {
 			return t
 		}
 	}
+}
+
+func (s *source) nextOnOff() float64 {
+	var e entry
+	if len(s.due) > 0 && (s.turns.len() == 0 || s.due[0].at < s.turns.first().at) {
+		e = s.due.take()
+	} else {
+		e = s.turns.pop()
+	}
+	sender, spacing := &s.senders[e.index], 1/s.flow.OnOff.PeakRate
+	if sender.next = e.at; e.at+spacing <= sender.end {
+		s.turns.push(entry{e.at + spacing, e.index})
+	} else {
+		s.advance(sender, spacing)
+		s.due.add(entry{sender.next, e.index})
+	}
+	return e.at
 }
 
 // nextSize returns the size of the packet whose time was last given.
@@ -142,12 +162,33 @@ func (s *source) nextSize() float64 {
 func (s *source) size() float64 {
 	c := s.flow.Size[0]
 	if len(s.weights) > 1 {
-		c = s.flow.Size[min(sort.SearchFloat64s(s.weights, s.rng.Float64()), len(s.weights)-1)]
+		c = s.flow.Size[s.component()]
 	}
-	if c.Stages == 1 {
+	switch c.Stages {
+	case 0:
+		return c.Mean
+	case 1:
 		return c.Mean * s.rng.ExpFloat64()
 	}
 	return erlang(s.rng, s.seed, c.Mean, c.Stages)
+}
+
+// shortList is the longest that is quicker to count through, with no branch to mispredict, than to bisect.
+const shortList = 16
+
+func (s *source) component() (index int) {
+	uniform, sums := float64(s.seed.Uint64()>>11)*0x1p-53, s.weights[:len(s.weights)-1]
+	if len(sums) > shortList {
+		return sort.SearchFloat64s(sums, uniform)
+	}
+	for _, sum := range sums {
+		var passed int
+		if sum < uniform {
+			passed = 1
+		}
+		index += passed
+	}
+	return index
 }
 
 func (s *source) startSender(sender *sender) {

@@ -44,7 +44,8 @@ type worker struct {
 	scheduler *scheduler
 	senders   *senders
 	sources   []*source
-	due       agenda
+	// due holds the time of each one's next packet.
+	due []float64
 	// clock redraws the lengths of the steps that end a run, from the seed of the source numbered clockOf.
 	clock   *path
 	clockOf int
@@ -172,12 +173,12 @@ func (w *worker) start(t *tally) {
 	w.due = w.due[:0]
 	for f, s := range w.sources {
 		if s.reset(w.seeds[f], stop, w.times); w.job.IsBacklogged(m.Flows[f].Class) || m.Flows[f].TCP != nil {
-			w.due = append(w.due, entry{math.Inf(1), f})
+			w.due = append(w.due, math.Inf(1))
 		} else {
-			w.due = append(w.due, entry{s.next(), f})
+			w.due = append(w.due, s.next())
 		}
 	}
-	if w.due.order(); w.senders != nil {
+	if w.senders != nil {
 		w.senders.open(p.warmUp > 0)
 	}
 	for n := 0; p.warmUp == 0 && n < m.InitialQueueLength; n++ {
@@ -204,11 +205,12 @@ func (w *worker) check(packets int) error {
 func (w *worker) run() error {
 	q := w.fifo
 	for probed, n := 0, 0; ; n++ {
-		next := w.due[0]
-		for ; probed < len(w.times) && w.times[probed] <= next.at; probed++ {
+		flow := earliest(w.due)
+		at := w.due[flow]
+		for ; probed < len(w.times) && w.times[probed] <= at; probed++ {
 			w.observe(probed)
 		}
-		if !(next.at <= q.to) {
+		if !(at <= q.to) {
 			q.finish()
 			return w.check(n)
 		}
@@ -218,12 +220,12 @@ func (w *worker) run() error {
 			}
 			n = 0
 		}
-		s := w.sources[next.index]
+		s := w.sources[flow]
 		size := s.nextSize()
-		if start, service := q.offer(next.index, next.at, size); w.drain != nil && service > 0 {
-			w.drain.add(q.model, next.index, size, start, service)
+		if start, service := q.offer(flow, at, size); w.drain != nil && service > 0 {
+			w.drain.add(q.model, flow, size, start, service)
 		}
-		w.due.postpone(s.next())
+		w.due[flow] = s.next()
 	}
 }
 
