@@ -110,10 +110,12 @@ func (g *reward) sums(law *birthdeath.Law, speed float64) (upper, lower float64)
 	if whole {
 		lower = g.shape[0]
 	}
-	from := min(max(law.Low, g.nonzero), law.High)
+	from := min(max(law.Low, g.nonzero&^3), law.High) // which keeps the loads aligned
 	for p := range law.Phases {
 		weight, row := g.shape[p/inner], g.firstRow+p%inner
-		upper += weight * kernel.Dot(law.Span(p, from, law.High), g.above.Span(row, from, law.High))
+		if from < law.High {
+			upper += weight * kernel.Dot(law.Span(p, from, law.High), g.above.Span(row, from, law.High))
+		}
 		if !whole {
 			lower += weight * kernel.Dot(law.Row(p), g.below.Span(row, law.Low, law.High))
 		}
@@ -158,14 +160,18 @@ func (g *reward) findPeak(s *samples, start, duration, cut float64) {
 		return ratio(upper, lower)
 	}
 	// A Poisson average rises and falls no more often than its samples do.
-	values := make([]float64, len(g.uppers))
-	for i := range values {
-		values[i] = ratio(g.uppers[i], g.lowers[i])
+	values := s.values[:0]
+	for i, upper := range g.uppers {
+		values = append(values, ratio(upper, g.lowers[i]))
 	}
+	s.values = values
 	top, falls := 0.0, false
 	for _, v := range values {
-		top = max(top, v)
-		falls = falls || v < top*(1-peakNoise) && top > g.peak*(1+peakNoise) && top > cut*1e6
+		if v > top {
+			top = v
+		} else if falls = v < top*(1-peakNoise) && top > g.peak*(1+peakNoise) && top > cut*1e6; falls {
+			break
+		}
 	}
 	if !falls {
 		return

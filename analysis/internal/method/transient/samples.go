@@ -14,8 +14,8 @@ type samples struct {
 	rate  float64
 	ticks []int
 
-	indices []int
-	weights []float64
+	indices         []int
+	weights, values []float64
 }
 
 // mixture returns the samples, and their weights, that make up the law at a time into the stretch.

@@ -3,17 +3,19 @@ package transient
 import (
 	"context"
 	"math"
+	"sync"
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/birthdeath"
 	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/parallel"
 )
 
-// A long step forgets how it began. So a second core can take the second half of a schedule, from
-// a guess that the queue is stationary at the middle. The first half then shows if the guess held.
+// A long step forgets how it began, and so do some light ones in a row. So a second core can take the second half of a
+// schedule, from a guess at the law in the middle. The first half then shows if the guess held.
 type speculation struct {
 	*run
-	guess *birthdeath.Law
+	// guess is stationary, or is found by starting from an empty queue at an earlier time.
+	guess func() (*birthdeath.Law, error)
 }
 
 // When to speculate. These are judgements that affect speed alone, as a wrong guess is thrown away.
@@ -41,21 +43,59 @@ func (r *run) speculateAtMiddle(instants []float64) (float64, *speculation) {
 	for before.end < middle {
 		before = r.pieceAt(before.end, middle)
 	}
-	st := r.stretchOf(before)
-	if st.rate*(before.end-before.start) < leastTicks {
-		return 0, nil
+	var stationary *birthdeath.Law
+	var from float64
+	if st := r.stretchOf(before); st.rate*(before.end-before.start) >= leastTicks {
+		stationary = st.limit()
 	}
-	guess := st.limit()
-	if guess == nil {
-		return 0, nil
+	if stationary == nil {
+		if from, middle = r.drainNearMiddle(length); middle == 0 {
+			return 0, nil
+		}
 	}
 	own := *r.job
 	second, err := newRun(&own, r.arrivals)
-	if err != nil || second.reset(guess) != nil {
+	if err != nil {
 		return 0, nil
 	}
 	second.watch()
-	return middle, &speculation{second, guess}
+	return middle, &speculation{second, sync.OnceValues(func() (*birthdeath.Law, error) {
+		if stationary != nil {
+			return stationary, second.reset(stationary)
+		}
+		for p := (piece{end: from}); p.end < middle; {
+			p = second.pieceAt(p.end, middle)
+			if err := second.advance(second.stretchOf(p), p.end-p.start, nil); err != nil {
+				return nil, err
+			}
+		}
+		return second.law.Clone(), nil
+	})}
+}
+
+// drainDeviations make it all but sure that a queue has emptied, and nearMiddle is how far from there that may end.
+const drainDeviations, nearMiddle = 11, 0.12
+
+// drainNearMiddle returns some steps in which even a full buffer empties, or zeros. A search has both cores busy already.
+func (r *run) drainNearMiddle(length float64) (from, to float64) {
+	if r.job.Link.Buffer == 0 || r.law.Phases > 1 || r.job.Brief {
+		return 0, 0
+	}
+	var pieces []piece
+	least := nearMiddle * length
+	for p := (piece{}); p.end < (0.5+nearMiddle)*length; {
+		p = r.pieceAt(p.end, length)
+		pieces = append(pieces, p)
+		var drained, variance float64
+		for i := len(pieces) - 1; i >= 0 && i > len(pieces)-leastPieces && math.Abs(p.end-length/2) < least; i-- {
+			arrival, service := r.meanRates(pieces[i])
+			time := pieces[i].end - pieces[i].start
+			if drained, variance = drained+(service-arrival)*time, variance+(service+arrival)*time; drained-drainDeviations*math.Sqrt(variance) > float64(r.job.Link.Buffer) {
+				from, to, least = pieces[i].start, p.end, math.Abs(p.end-length/2)
+			}
+		}
+	}
+	return from, to
 }
 
 // walkWith walks up to the middle while the speculation walks on from it.
@@ -72,9 +112,15 @@ func (r *run) walkWith(second *speculation, middle float64, instants []float64) 
 				cancel()
 			}
 		}()
-		firstErr = r.walk(0, middle, instants)
-		held = firstErr == nil && r.settleOn(second.guess)
-	}, func() { secondErr = second.walk(middle, math.Inf(1), instants) })
+		if firstErr = r.walk(0, middle, instants); firstErr == nil {
+			guess, err := second.guess()
+			held = err == nil && r.settleOn(guess)
+		}
+	}, func() {
+		if _, secondErr = second.guess(); secondErr == nil {
+			secondErr = second.walk(middle, math.Inf(1), instants)
+		}
+	})
 	switch {
 	case firstErr != nil:
 		return firstErr

@@ -28,26 +28,26 @@ import (
 const (
 	// block is the number of ticks between moves of the window.
 	block = 16
-	// padding keeps level -1 addressable and level 0 on a cache line.
+	// padding keeps the levels that a leap reads addressable, and level 0 on a cache line.
 	padding = 8
 	// clockSlack makes the clock faster than any state needs. The chance of standing still that it
 	// leaves stops the laws from alternating between ticks, which sampling relies on.
 	clockSlack = 1.05
 )
 
-// A sweeper advances a law through stretches of constant rates. Its four laws share one layout.
+// A sweeper advances a law through stretches of constant rates. Its five laws share one layout.
 type sweeper struct {
 	job *job.Job
 	// law is the law now; integral, its integral over the last stretch.
-	law, integral *birthdeath.Law
-	next, end     *birthdeath.Law
+	law, integral    *birthdeath.Law
+	next, end, leapt *birthdeath.Law
 	// lost bounds the mass that truncation has misplaced. settled means that a stretch was cut short.
 	lost    float64
 	settled bool
 
-	dropFrom int
-	drops    []float64 // drops[i] is the chance of a drop at level dropFrom+i
-	weights  []float64
+	dropFrom       int
+	drops          []float64 // drops[i] is the chance of a drop at level dropFrom+i
+	weights, tails []float64
 }
 
 // A stretch is a generator prepared for sweeping.
@@ -96,7 +96,7 @@ func (st *stretch) layOut(stride int) {
 
 func newSweeper(j *job.Job, start *birthdeath.Law) (*sweeper, error) {
 	empty := func() *birthdeath.Law { return &birthdeath.Law{Phases: start.Phases} }
-	s := &sweeper{job: j, law: empty(), integral: empty(), next: empty(), end: empty(), dropFrom: drops.First(&j.Link)}
+	s := &sweeper{job: j, law: empty(), integral: empty(), next: empty(), end: empty(), leapt: empty(), dropFrom: drops.First(&j.Link)}
 	return s, s.reset(start)
 }
 
@@ -121,14 +121,14 @@ func erase(l *birthdeath.Law) {
 
 // reserve makes room for the levels up to high.
 func (s *sweeper) reserve(high int) error {
-	if high+2*padding <= s.law.Stride {
+	if high+4*padding <= s.law.Stride {
 		return nil
 	}
 	stride := (high + high/2 + 128) &^ 7
-	if err := job.Hold(6 * float64(stride) * float64(s.law.Phases)); err != nil {
+	if err := job.Hold(7 * float64(stride) * float64(s.law.Phases)); err != nil {
 		return err
 	}
-	for _, l := range []*birthdeath.Law{s.law, s.integral, s.next, s.end} {
+	for _, l := range []*birthdeath.Law{s.law, s.integral, s.next, s.end, s.leapt} {
 		wider := birthdeath.NewLaw(l.Phases, -padding, stride-padding)
 		wider.Low, wider.High = 0, 0
 		if l.Low < l.High {
@@ -145,7 +145,12 @@ func (s *sweeper) reserve(high int) error {
 // sampleStride is how many ticks apart the samples near a tick lie. The law changes over a number
 // of ticks that grows as the square root, and a Poisson average over evenly spaced samples of so
 // smooth a sequence is good to seven digits.
-func sampleStride(tick int) int { return 1 << max(0, (bits.Len(uint(tick))-7)/2) }
+func sampleStride(tick int) int {
+	if tick < firstLeap {
+		return 1
+	}
+	return max(leapTicks, 1<<((bits.Len(uint(tick))-7)/2))
+}
 
 // An observer is shown the law at sampled ticks. If the law settles, the last one shown holds from then on.
 type observer func(tick int, law *birthdeath.Law)
@@ -157,14 +162,26 @@ func (s *sweeper) advance(st *stretch, duration float64, observe observer) error
 	mean, cut := st.rate*duration, s.job.Cut()*1e-2
 	low, _ := poisson.Range(mean, cut)
 	first, last := drops.Never, drops.Never
-	var tails []float64
 	watch := settling{sweeper: s, stretch: st, ticks: mean, began: s.job.Spent}
-	for tick := 0; tick < last; tick++ {
-		if tails == nil && float64(tick) >= low {
-			first, s.weights = poisson.Weights(mean, cut*min(1, mean), s.weights)
-			last, tails = first+len(s.weights), poisson.TailSums(s.weights)
+	leap, leapFrom := s.leapOf(st, mean, low), drops.Never
+	if leap != nil {
+		if leapFrom = 0; observe != nil {
+			leapFrom = firstLeap
 		}
-		if tick%block == 0 {
+		watch.skipped = mean < fewLeaps*leapTicks
+	}
+	for tick := 0; tick < last; tick++ {
+		if last == drops.Never && float64(tick+leapTicks) >= low {
+			if first, s.weights = poisson.Weights(mean, cut*min(1, mean), s.weights); leap != nil {
+				thinned(s.weights, first)
+			}
+			last, s.tails = first+len(s.weights), poisson.TailSumsIn(s.tails, s.weights)
+		}
+		ticks := block
+		if tick >= leapFrom {
+			ticks *= 4
+		}
+		if tick%ticks == 0 {
 			if settled, err := watch.check(tick); err != nil {
 				return err
 			} else if settled {
@@ -173,14 +190,17 @@ func (s *sweeper) advance(st *stretch, duration float64, observe observer) error
 				}
 				time, chance := duration-float64(tick)/st.rate, 1.0
 				if tick > first {
-					time, chance = floats.Sum(tails[tick-first:])/st.rate, tails[tick-first-1]
+					time, chance = floats.Sum(s.tails[tick-first:])/st.rate, s.tails[tick-first-1]
 				}
 				s.integral.Add(time, s.law)
 				s.end.Add(chance, s.law)
 				break
 			}
-			if err := s.moveWindow(st, tick, min(block, last-tick), cut); err != nil {
+			if err := s.moveWindow(st, tick, min(ticks, last-tick+leapTicks), cut); err != nil {
 				return err
+			}
+			if tick >= leapFrom {
+				s.leapt.Cover(s.law.Low, s.law.High)
 			}
 		}
 		if observe != nil && tick&(sampleStride(tick)-1) == 0 {
@@ -188,10 +208,18 @@ func (s *sweeper) advance(st *stretch, duration float64, observe observer) error
 		}
 		later := 1.0
 		if tick >= first {
-			later = tails[tick-first]
+			later = s.tails[tick-first]
 			s.end.Add(s.weights[tick-first], s.law)
 		}
-		s.tick(st, later/st.rate)
+		if tick < leapFrom {
+			s.tick(st, later/st.rate)
+		} else {
+			s.leap(leap, s.leapt, later/st.rate)
+			tick += leapTicks - 1
+		}
+	}
+	if err := s.spreadLeaps(st); err != nil {
+		return err
 	}
 	s.law, s.end = s.end, s.law
 	s.lost += s.law.Trim(cut) + cut
@@ -265,11 +293,16 @@ type settling struct {
 	ticks, began float64
 	limit        *birthdeath.Law
 	asked        bool
+	// skipped means that the stretch costs less than its limit would.
+	skipped bool
 }
 
 // check reports whether the law is within tolerance of the limit in every state. The chain never
 // moves it further away, so it may stand for the rest of the stretch.
 func (w *settling) check(tick int) (bool, error) {
+	if w.skipped {
+		return false, nil
+	}
 	rest := (w.ticks - float64(tick)) * w.tickCost(w.stretch)
 	if price := 100 * job.Cube(w.law.Phases); !w.asked && rest > 20*price && (w.job.Spent-w.began > price || rest > 400*price) {
 		w.asked, w.limit = true, w.stretch.limit()

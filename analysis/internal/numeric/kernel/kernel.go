@@ -22,6 +22,26 @@ func Sweep(dst, sum []float64, weight float64, src []float64, at int, terms []Te
 	sweep(dst, sum, weight, src, at, terms)
 }
 
+// Reach is how far a Band reads to each side.
+const Reach = 8
+
+// A Band has one term for each offset from -Reach to Reach.
+type Band struct{ terms [2*Reach + 1]Term }
+
+// NewBand takes the coefficients in the order of their offsets.
+func NewBand(coefficients [2*Reach + 1]float64) (b Band) {
+	for i, c := range coefficients {
+		b.terms[i] = Term{Offset: i - Reach, Coefficient: c}
+	}
+	return b
+}
+
+// Sweep is the function Sweep with the band's terms, which share their loads where there is AVX-512.
+func (b *Band) Sweep(dst, sum []float64, weight float64, src []float64, at int) {
+	done := sweepBand(dst, sum[:len(dst)], weight, src[at-Reach:at+len(dst)+Reach], b)
+	Sweep(dst[done:], sum[done:], weight, src, at+done, b.terms[:])
+}
+
 // Dot returns the inner product of x and the start of y.
 func Dot(x, y []float64) float64 {
 	if len(x) < 8 {

@@ -17,6 +17,16 @@ func sweep(dst, sum []float64, weight float64, src []float64, at int, terms []Te
 	sweepAVX2(&dst[0], &sum[0], &src[at], len(dst), weight, &terms[0], len(terms))
 }
 
+// sweepBand returns how many elements it has done.
+func sweepBand(dst, sum []float64, weight float64, src []float64, b *Band) int {
+	whole := len(dst) &^ 7
+	if !cpu.X86.HasAVX512F || whole == 0 {
+		return 0
+	}
+	bandAVX512(&dst[0], &sum[0], &src[0], whole, weight, b)
+	return whole
+}
+
 func dot(x, y []float64) float64 {
 	if !vectorized {
 		return dotGo(x, y)
@@ -51,6 +61,11 @@ func mulAdd(c, a, b Block) {
 
 //go:noescape
 func sweepAVX2(dst, sum, src *float64, n int, weight float64, terms *Term, count int)
+
+// bandAVX512 takes a multiple of 8, and a source that starts Reach before the first element.
+//
+//go:noescape
+func bandAVX512(dst, sum, src *float64, n int, weight float64, b *Band)
 
 //go:noescape
 func dotAVX2(x, y *float64, n int) float64

@@ -11,3 +11,5 @@ func dot(x, y []float64) float64 { return dotGo(x, y) }
 func axpy(y []float64, a float64, x []float64) { axpyGo(y, a, x) }
 
 func mulAdd(c, a, b Block) { mulAddGo(c, a, b) }
+
+func sweepBand(_, _ []float64, _ float64, _ []float64, _ *Band) int { return 0 }

@@ -34,6 +34,12 @@ func TestVectorKernelsMatchTheirTwins(t *testing.T) {
 		if !floats.EqualApprox(got, want, 1e-14) || !floats.EqualApprox(gotSum, wantSum, 1e-14) {
 			t.Fatalf("Sweep differs at length %d", n)
 		}
+		band := NewBand([2*Reach + 1]float64(random(rng, 2*Reach+1)))
+		band.Sweep(got[:n], gotSum, 0.3, src, 10)
+		sweepGo(want[:n], wantSum, 0.3, src, 10, band.terms[:])
+		if !floats.EqualApprox(got, want, 1e-14) || !floats.EqualApprox(gotSum, wantSum, 1e-14) {
+			t.Fatalf("a band's Sweep differs at length %d", n)
+		}
 		Axpy(got, 0.7, src[:n])
 		axpyGo(want, 0.7, src[:n])
 		if !floats.EqualApprox(got, want, 1e-14) {

@@ -45,10 +45,14 @@ func Chance(k int, mean float64) float64 {
 }
 
 // TailSums returns, for each index, the sum of the values after it.
-func TailSums(values []float64) []float64 {
-	tails := make([]float64, len(values))
-	for i := len(values) - 1; i > 0; i-- {
-		tails[i-1] = tails[i] + values[i]
+func TailSums(values []float64) []float64 { return TailSumsIn(nil, values) }
+
+// TailSumsIn is TailSums in a slice that it may reuse.
+func TailSumsIn(tails, values []float64) []float64 {
+	tails = slices.Grow(tails[:0], len(values))[:len(values)]
+	var sum float64
+	for i := len(values) - 1; i >= 0; i-- {
+		tails[i], sum = sum, sum+values[i]
 	}
 	return tails
 }
