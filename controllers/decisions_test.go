@@ -200,3 +200,25 @@ func TestWhichMeasurementOfAnObjectiveStands(t *testing.T) {
 		}
 	}
 }
+
+func TestAnOldVerdictStandsUntilThereIsABetterOne(t *testing.T) {
+	ready := evaluate.Condition(v1alpha1.ConditionReady, true, "Reason", "")
+	old := &v1alpha1.QueueProfileStatus{Conditions: append(verdict(true), ready)}
+	for name, c := range map[string]struct {
+		latest *v1alpha1.QueueProfileStatus
+		want   bool
+	}{
+		"nothing yet":                 {nil, true},
+		"the same, but for advice":    {old, true},
+		"another, before its advice":  {&v1alpha1.QueueProfileStatus{Conditions: append(verdict(false), ready)}, false},
+		"the same, with its advice":   {&v1alpha1.QueueProfileStatus{Conditions: old.Conditions, InputDigest: evaluate.Digest(1)}, false},
+		"an analysis that has failed": {&v1alpha1.QueueProfileStatus{Conditions: evaluate.Failure(errors.New("fault"))}, false},
+	} {
+		if got := upholds(c.latest, old); got != c.want {
+			t.Errorf("%s: got %v", name, got)
+		}
+	}
+	if profile := (&v1alpha1.QueueProfile{}); inherited(profile, 0, "") || inherited(profile, 0, evaluate.Digest(1)) || inherited(profile, 1, "0123") || !inherited(profile, 0, "0123") {
+		t.Error("only another release's answer to the same spec is inherited")
+	}
+}

@@ -106,7 +106,7 @@ func (r *pathReconciler) statusOf(ctx context.Context, budget *v1alpha1.PathBudg
 		r.tasks.Forget(key)
 		return budget.Status
 	}
-	latest := r.tasks.Latest(ctx, key, digest, func(ctx context.Context, _ func(v1alpha1.PathBudgetStatus)) v1alpha1.PathBudgetStatus {
+	latest, unchanged := r.tasks.Latest(ctx, key, digest, func(ctx context.Context, _ func(v1alpha1.PathBudgetStatus)) v1alpha1.PathBudgetStatus {
 		status, err := h.analyze(ctx, *path)
 		if err != nil {
 			status = failedPath(ctx, err)
@@ -114,6 +114,9 @@ func (r *pathReconciler) statusOf(ctx context.Context, budget *v1alpha1.PathBudg
 		status.InputDigest = digest
 		return status
 	})
+	if old := budget.Status; latest == nil && unchanged && inherited(budget, old.ObservedGeneration, old.InputDigest) {
+		return old
+	}
 	return *cmp.Or(latest, &v1alpha1.PathBudgetStatus{Conditions: analyzing()})
 }
 

@@ -90,7 +90,7 @@ func (r *splitReconciler) statusOf(ctx context.Context, split *v1alpha1.PathSpli
 		r.tasks.Forget(key)
 		return split.Status, nil
 	}
-	latest := r.tasks.Latest(ctx, key, digest, func(ctx context.Context, _ func(v1alpha1.PathSplitStatus)) v1alpha1.PathSplitStatus {
+	latest, unchanged := r.tasks.Latest(ctx, key, digest, func(ctx context.Context, _ func(v1alpha1.PathSplitStatus)) v1alpha1.PathSplitStatus {
 		status, err := evaluate.Split(ctx, resolved)
 		if err != nil {
 			status = failedSplit(ctx, err)
@@ -98,6 +98,9 @@ func (r *splitReconciler) statusOf(ctx context.Context, split *v1alpha1.PathSpli
 		status.InputDigest = digest
 		return status
 	})
+	if old := split.Status; latest == nil && unchanged && inherited(split, old.ObservedGeneration, old.InputDigest) {
+		return old, nil
+	}
 	if latest == nil {
 		return v1alpha1.PathSplitStatus{Conditions: analyzing()}, nil
 	}

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"k8s.io/apimachinery/pkg/api/meta"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"sigs.k8s.io/controller-runtime/pkg/builder"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 	"sigs.k8s.io/controller-runtime/pkg/manager"
@@ -116,7 +118,7 @@ func (r *queueReconciler) statusOf(ctx context.Context, c *admission.Census) v1a
 		r.tasks.Forget(key)
 		return c.Profile.Status
 	}
-	latest := r.tasks.Latest(ctx, key, digest, func(ctx context.Context, publish func(v1alpha1.QueueProfileStatus)) v1alpha1.QueueProfileStatus {
+	latest, unchanged := r.tasks.Latest(ctx, key, digest, func(ctx context.Context, publish func(v1alpha1.QueueProfileStatus)) v1alpha1.QueueProfileStatus {
 		status, err := analyzeQueue(ctx, ledger, loads, publish)
 		if err != nil {
 			status = failedQueue(ctx, err)
@@ -127,10 +129,21 @@ func (r *queueReconciler) statusOf(ctx context.Context, c *admission.Census) v1a
 		status.InputDigest = digest
 		return status
 	})
+	if old := c.Profile.Status; unchanged && inherited(c.Profile, old.ObservedGeneration, old.InputDigest) && upholds(latest, &old) {
+		return old
+	}
 	if latest == nil {
 		return v1alpha1.QueueProfileStatus{Conditions: analyzing()}
 	}
 	return *latest
+}
+
+// upholds reports whether an analysis is still under way, and has found nothing against an old verdict.
+func upholds(latest, old *v1alpha1.QueueProfileStatus) bool {
+	verdict := func(s *v1alpha1.QueueProfileStatus) metav1.ConditionStatus {
+		return cmp.Or(meta.FindStatusCondition(s.Conditions, v1alpha1.ConditionWithinBudget), &metav1.Condition{}).Status
+	}
+	return latest == nil || latest.InputDigest == "" && meta.IsStatusConditionTrue(latest.Conditions, v1alpha1.ConditionReady) && verdict(latest) == verdict(old)
 }
 
 func failedQueue(ctx context.Context, err error) v1alpha1.QueueProfileStatus {

@@ -88,3 +88,9 @@ func requeueAt(again time.Time) reconcile.Result {
 	}
 	return reconcile.Result{RequeueAfter: max(time.Millisecond, time.Until(again))}
 }
+
+// inherited reports whether a status is another release's answer to the spec as it stands. That is kept until this
+// release has its own, so that an upgrade takes no verdict away.
+func inherited(object client.Object, observedGeneration int64, digest string) bool {
+	return observedGeneration == object.GetGeneration() && evaluate.OfAnotherRelease(digest)
+}

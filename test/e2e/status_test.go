@@ -156,6 +156,24 @@ func TestNothingIsWrittenAtRestOrAfterARestart(t *testing.T) {
 	}
 }
 
+func TestAnUpgradeTakesNoVerdictAway(t *testing.T) {
+	withoutOperator(t)
+	s := newSpace(t)
+	const since = `"observedGeneration":1,"message":"","lastTransitionTime":"2020-01-01T00:00:00Z"`
+	for i, manifest := range []string{slowQueue("slow", 4), slowQueue("edited", 5), simpleQueue("cheap", "100/s")} {
+		s.apply(manifest)
+		s.kubectl("patch", "qp", []string{"slow", "edited", "cheap"}[i], "--subresource=status", "--type=merge", "-p", `{"status":{"observedGeneration":1,"inputDigest":"0123","conditions":[
+{"type":"Ready","status":"True","reason":"Earlier",`+since+`},{"type":"WithinBudget","status":"False","reason":"Earlier",`+since+`}]}}`)
+	}
+	s.apply(slowQueue("edited", 6))
+	withOperator(t)
+	s.awaitQueue("cheap", "WithinBudget", "ObjectivesMet")
+	s.awaitQueue("edited", "Reconciling", "Analyzing")
+	s.steadily(func() error {
+		return containing(s.kubectl("get", "qp", "slow", "-o", "jsonpath={.status.conditions[*].reason}"), "Earlier Earlier")
+	})
+}
+
 func TestSlowAnalysesStepAside(t *testing.T) {
 	s := newSpace(t)
 	s.apply(simpleQueue("q", "100/s"))

@@ -35,7 +35,7 @@ func TestAPanicInTheBackgroundBecomesTheResult(t *testing.T) {
 	}
 	tasks.Latest(t.Context(), key, "input", faulty)
 	<-notified
-	if got := tasks.Latest(t.Context(), key, "input", faulty); got == nil || !strings.Contains(*got, "the cause") {
+	if got, _ := tasks.Latest(t.Context(), key, "input", faulty); got == nil || !strings.Contains(*got, "the cause") {
 		t.Errorf("got %v", got)
 	}
 	through(t.Context(), tasks.lanes.usual, func(ctx context.Context) { outgrow(ctx) }) // the lanes are still usable
@@ -71,18 +71,18 @@ func TestSlowWorkLeavesTheWayClearAndIsCancelledByANewInput(t *testing.T) {
 		return "cut short"
 	}
 	quick := func(context.Context, func(string)) string { return "whole" }
-	expect := func(got *string, want string) {
+	expect := func(key types.NamespacedName, input string, work Work[string], want string) {
 		t.Helper()
-		if (got == nil) != (want == "") || got != nil && *got != want {
-			t.Fatalf("got %v, want %q", got, want)
+		if got, unchanged := tasks.Latest(t.Context(), key, input, work); (got == nil) != (want == "") || got != nil && *got != want || unchanged != (input == "first") {
+			t.Fatalf("got %v and %v, want %q", got, unchanged, want)
 		}
 	}
 
-	expect(tasks.Latest(t.Context(), slow, "first", endless), "")
+	expect(slow, "first", endless, "")
 	<-notified
-	expect(tasks.Latest(t.Context(), slow, "first", quick), "part")
-	expect(tasks.Latest(t.Context(), cheap, "first", quick), "whole")
-	expect(tasks.Latest(t.Context(), slow, "second", quick), "whole")
+	expect(slow, "first", quick, "part")
+	expect(cheap, "first", quick, "whole")
+	expect(slow, "second", quick, "whole")
 	<-cancelled
-	expect(tasks.Latest(t.Context(), slow, "second", endless), "whole")
+	expect(slow, "second", endless, "whole")
 }

@@ -28,6 +28,8 @@ type task[R any] struct {
 	input  string
 	cancel context.CancelFunc
 	latest *R
+	// replaces means that the object had a task for another input.
+	replaces bool
 }
 
 // NewTasks returns an empty set of tasks.
@@ -37,18 +39,21 @@ func NewTasks[R any](lanes *Lanes, notify func(types.NamespacedName), failed fun
 
 // Latest returns the newest result for an object's input, or nil if there is none yet. A new input
 // cancels the work on the old one, and is tried in the quickest lane before this returns.
+// The flag says that the input has not changed since the object was first seen, or last forgotten.
 // Calls for one object must not overlap.
-func (t *Tasks[R]) Latest(ctx context.Context, key types.NamespacedName, input string, work Work[R]) *R {
+func (t *Tasks[R]) Latest(ctx context.Context, key types.NamespacedName, input string, work Work[R]) (latest *R, unchanged bool) {
 	t.mutex.Lock()
 	current := t.tasks[key]
 	t.mutex.Unlock()
 	if current == nil || current.input != input {
 		t.Forget(key)
+		replaces := current != nil
 		current = t.start(ctx, key, input, work)
+		current.replaces = replaces
 	}
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	return current.latest
+	return current.latest, !current.replaces
 }
 
 func (t *Tasks[R]) start(ctx context.Context, key types.NamespacedName, input string, work Work[R]) *task[R] {
