@@ -18,7 +18,7 @@ func TestAnAllocationMakesAdmissionEnforceAPath(t *testing.T) {
 	s.await("loop", path, "Ready", "MissingReference", `"uplink"`)
 	s.apply(object("TrafficProfile", "sensor", "poisson: {rate: 50/s}"), object("LinkModel", "service", "rate: 2000/s"), hops("", ""))
 	s.await("loop", path, "WithinBudget", "ObjectivesMet")
-	must(t, containing(s.kubectl("get", "pbudget"), "<= 9.4e-6", " up "))
+	must(t, containing(s.kubectl("get", "pbudget"), "<= 9.3e-6", " up "))
 
 	alone, pasted := *path.Status.Objectives[0].Predicted, []string{}
 	for _, a := range path.Status.Objectives[0].Allocation {
