@@ -17,13 +17,6 @@ func (a agenda) order() {
 	}
 }
 
-// postpone gives the first entry a later time.
-func (a agenda) postpone(at float64) {
-	if a[0].at = at; len(a) > 1 {
-		a.sink(0)
-	}
-}
-
 // earliest finds that of a few times, with no branch to mispredict. Times that are not negative are in the order of their bits.
 func earliest(times []float64) (index int) {
 	least := math.Float64bits(times[0])
@@ -66,4 +59,25 @@ func (a *agenda) take() entry {
 		a.sink(0)
 	}
 	return first
+}
+
+// A tournament holds one time, which is not negative, for each of some players: they are its second half, and each node before
+// them is the earlier of two. Unlike in a heap, the way up is known beforehand, so no branch is mispredicted.
+type tournament []struct{ bits, player uint64 }
+
+func newTournament(players int) tournament { return make(tournament, 2*players) }
+
+func (t tournament) first() (at float64, player int) {
+	return math.Float64frombits(t[1].bits), int(t[1].player)
+}
+
+// set must have been called for every player before first is.
+func (t tournament) set(player int, at float64) {
+	bits, winner := math.Float64bits(at), uint64(player)
+	for i := len(t)/2 + player; i > 0; i >>= 1 {
+		t[i].bits, t[i].player = bits, winner
+		if rival := t[i^1]; rival.bits < bits {
+			bits, winner = rival.bits, rival.player
+		}
+	}
 }

@@ -61,7 +61,7 @@ type clumps struct {
 	decay   float64
 	tape    *tape
 	players []player
-	due     agenda
+	due     tournament
 
 	// The present arrival came at a time, and has packets left. size is zero unless it is recorded.
 	at, size float64
@@ -72,7 +72,7 @@ type clumps struct {
 func newClumps(f queue.Flow) (*clumps, *queue.Flow) {
 	c := &clumps{bypass: f.Bypass}
 	if isLoop(f) {
-		c.tape, c.players = newTape(f), make([]player, f.Count)
+		c.tape, c.players, c.due = newTape(f), make([]player, f.Count), newTournament(f.Count)
 		return c, &f
 	}
 	if c.decay, f.Bypass = -math.Log1p(-1/f.Batch.Mean), 0; f.Period == 0 {
@@ -82,13 +82,12 @@ func newClumps(f queue.Flow) (*clumps, *queue.Flow) {
 }
 
 func (c *clumps) reset(rng *rand.Rand) {
-	c.left, c.due = 0, c.due[:0]
+	c.left = 0
 	for i := range c.players {
 		shift := rng.Float64() * c.tape.length
 		c.players[i] = player{c.tape.before(shift), -shift}
-		c.due = append(c.due, entry{c.tape.cue(&c.players[i]), i})
+		c.due.set(i, max(0, c.tape.cue(&c.players[i])))
 	}
-	c.due.order()
 }
 
 func (c *clumps) next(s *source) float64 {
@@ -98,11 +97,12 @@ func (c *clumps) next(s *source) float64 {
 				c.at, c.left = s.nextArrival(), 1+int(s.rng.ExpFloat64()/c.decay)
 				break
 			}
-			p := &c.players[c.due[0].index]
+			at, first := c.due.first()
+			p := &c.players[first]
 			_, c.left, c.size = c.tape.arrival(p.place)
-			c.at = c.due[0].at
+			c.at = at
 			p.place++
-			c.due.postpone(c.tape.cue(p))
+			c.due.set(first, c.tape.cue(p))
 		}
 		if c.left--; c.bypass == 0 || c.at > s.stop || s.rng.Float64() >= c.bypass {
 			return c.at

@@ -155,8 +155,8 @@ func (l *Ledger) Digest(q *resolve.Queue) string {
 type Verdict struct {
 	Fits            bool
 	Reason, Message string
-	// work is what the analysis took.
-	work float64
+	// work is what the analysis took, and strain the prediction's.
+	work, strain float64
 }
 
 // Judge analyses the queue with some pods. A queue that cannot be analysed does not fit.
@@ -177,7 +177,7 @@ func (l *Ledger) Judge(ctx context.Context, counts Counts) (Verdict, error) {
 		return verdict, nil
 	}
 	condition := prediction.Verdict()
-	return Verdict{Fits: prediction.Meets(), Reason: condition.Reason, Message: condition.Message, work: prediction.Result.Work}, nil
+	return Verdict{Fits: prediction.Meets(), Reason: condition.Reason, Message: condition.Message, work: prediction.Result.Work, strain: prediction.Strain()}, nil
 }
 
 // Unanalysable is the verdict on a queue that has no analysis. It leaves out the cause, which may

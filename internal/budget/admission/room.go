@@ -16,14 +16,15 @@ import (
 const roomBudget, allRoomsBudget = 3e11, 1e12
 
 // room returns how many more pods of a profile fit, up to most, taking it that more pods never fit better.
-// It doubles and then bisects, so it needs about twice the logarithm of the answer. It also returns what is
-// left of a budget: if that is negative, more may fit.
+// It doubles and then bisects, but stops short where the strain is heading for its limit, since a link near
+// saturation is slow to analyse. It also returns what is left of a budget: if that is negative, more may fit.
 func (l *Ledger) room(ctx context.Context, admitted Counts, key Traffic, most int, budget float64) (int, float64, error) {
 	if verdict, err := l.standing(ctx, admitted); err != nil || !verdict.Fits {
 		return 0, max(0, budget), err
 	}
 	most = min(most, MaxPods-admitted[key])
 	good, bad := 0, most+1
+	strain, guess := math.NaN(), math.NaN()
 	for bad-good > 1 {
 		if budget < 0 {
 			return good, budget, nil
@@ -32,12 +33,19 @@ func (l *Ledger) room(ctx context.Context, admitted Counts, key Traffic, most in
 		if bad > most {
 			n = min(most, max(1, 2*good))
 		}
+		guessed := bad <= most && guess > float64(good) && guess < float64(n)
+		if guessed {
+			n = int(guess)
+		}
 		verdict, err := l.Judge(ctx, admitted.Plus(key, n))
 		switch budget -= verdict.work; {
 		case err != nil:
 			return 0, 0, err
 		case verdict.Fits:
-			good = n
+			if guess = math.NaN(); !guessed {
+				guess = math.Ceil(float64(n) + float64(n-good)*verdict.strain/(strain-verdict.strain))
+			}
+			good, strain = n, verdict.strain
 		default:
 			bad = n
 		}

@@ -83,16 +83,21 @@ func (c *comparison) replayed(l loop, own queue.Flow) (delays []float64) {
 	return delays
 }
 
-// A ratio outside these may be the noise of short simulations, so its case is run again for longer.
-const doubtLow, doubtHigh, longerRuns = 0.86, 1.3, 5
+// A ratio outside these may be the noise of short simulations, so its case is run again for longer. The
+// more are in doubt, the less each one decides, so they share longerInAll.
+const doubtLow, doubtHigh, longerRuns, longerInAll = 0.86, 1.3, 5, 12
 
 // confirm takes the doubtful cases of several copies again, so that no warning rests on chance.
 func (c *comparison) confirm(f *Fit, own queue.Flow) {
-	c.effort = longerRuns
+	var doubtful []int
 	for i, ratio := range f.Ratios() {
-		if in := Cases[i]; in.Copies > 1 && (ratio < doubtLow || ratio > doubtHigh) {
-			f.replay[i], f.model[i] = c.p99(own, in), c.p99(f.Flow, in)
+		if Cases[i].Copies > 1 && (ratio < doubtLow || ratio > doubtHigh) {
+			doubtful = append(doubtful, i)
 		}
+	}
+	for _, i := range doubtful {
+		c.effort = min(longerRuns, longerInAll/float64(len(doubtful)))
+		f.replay[i], f.model[i] = c.p99(own, Cases[i]), c.p99(f.Flow, Cases[i])
 	}
 }
 

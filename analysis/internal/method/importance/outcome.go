@@ -14,7 +14,7 @@ import (
 // many cells, which leaves only near neighbours for insertion to put right.
 func (h *history) sort() {
 	n := len(h.listed)
-	h.sorted, h.places = slices.Grow(h.sorted[:0], n)[:n], append(h.places[:0], make([]int32, n+2)...)
+	h.sorted, h.places = slices.Grow(h.sorted[:0], cap(h.listed))[:n], append(h.places[:0], make([]int32, n+2)...)
 	scale := float64(n) / max(h.reach, 1e-200)
 	for _, p := range h.listed {
 		h.places[1+min(n, int(p.age*scale))]++

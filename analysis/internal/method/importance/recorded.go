@@ -48,6 +48,9 @@ func (h *history) list() {
 		h.listed = slices.DeleteFunc(h.listed, func(p packet) bool { return p.age > reach })
 	}
 	others := len(h.listed)
+	if expected := int(rate * h.reach); cap(h.listed) < others+expected { // append would copy a long list many times
+		h.listed = slices.Grow(h.listed, 2*expected)
+	}
 	for _, p := range h.players {
 		h.flows[p.group].Loop.Past(p.phase, h.reach, func(age, size float64) { h.listed = append(h.listed, packet{age, size, p.group}) })
 	}

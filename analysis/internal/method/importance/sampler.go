@@ -69,7 +69,7 @@ func (s *sampler) sample() (all tally, err error) {
 // farOff is the factor from the limit past which a search needs to know no more than that.
 const farOff = 5
 
-// refinement is the work that may go to narrowing an interval that has its verdict, or is precise. A
+// refinement is the work that may go to narrowing an interval that has its verdict, and half as much to a precise one. A
 // search stops at briefWork. Only a queue that takes very many packets to fill costs that much, and its
 // tail is so steep that a wide interval moves the search's answer little.
 const refinement, briefWork = job.Work / 3, job.Work / 20
@@ -91,7 +91,7 @@ func (p *problem) isEnough(all *tally) bool {
 	case v.AtMost || v.Error > job.Precision*v.Value+2*job.Negligible*limit:
 		return all.work > refinement && (over || v.Value+v.Error <= limit)
 	}
-	return !v.Undecided(p.objective) || v.Error <= finestPrecision*v.Value || all.work > refinement
+	return !v.Undecided(p.objective) || v.Error <= finestPrecision*v.Value || all.work > refinement/2
 }
 
 // round draws some environments, and packets for those that the roulette keeps.
