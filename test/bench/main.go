@@ -1,5 +1,4 @@
-// Command bench times Sojourn beside SciPy on the same chains, in one run, and prints the ratios.
-// Every time is the best of several, except SciPy's on a schedule, which takes seconds.
+// Command bench times Sojourn beside SciPy, in one run, and prints the ratios. A time is the best of those that fit in two seconds.
 package main
 
 import (
@@ -10,12 +9,13 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"io"
 	"log"
 	"math"
 	"os"
 	"os/exec"
 	"runtime"
-	"slices"
+	"strings"
 	"text/tabwriter"
 	"time"
 
@@ -32,6 +32,9 @@ var peer string
 var (
 	python = flag.String("python", "python3", "a Python that has SciPy")
 	binary = flag.String("binary", "bin/sojourn", "the binary to time")
+	traces = flag.String("traces", "", "a folder with the traces of the room cases, in place of made-up ones")
+	each   = flag.Bool("each", false, "print the time of each command")
+	only   = flag.String("only", "exact,commands,rare,scale", "the parts to run")
 )
 
 func check(err error) {
@@ -40,7 +43,9 @@ func check(err error) {
 	}
 }
 
-func path(name string) string { return "test/conformance/cases/speed/" + name + ".yaml" }
+const cases = "test/conformance/cases/"
+
+func path(name string) string { return cases + name + ".yaml" }
 
 func load(name string) *queue.Model {
 	set := manifest.Read([]string{path(name)}, nil, "default")
@@ -52,10 +57,10 @@ func load(name string) *queue.Model {
 	return &q.Model
 }
 
-// best returns the least time of the runs that fit in two seconds, and of at least three.
+// best returns the least time of the runs that fit in two seconds.
 func best(run func()) float64 {
 	least, began := math.Inf(1), time.Now()
-	for i := 0; i < 3 || time.Since(began) < 2*time.Second; i++ {
+	for time.Since(began) < 2*time.Second {
 		start := time.Now()
 		run()
 		least = min(least, time.Since(start).Seconds())
@@ -82,9 +87,6 @@ func solve(m *queue.Model) (seconds, bytes float64, r *queue.Result) {
 	runtime.ReadMemStats(&before)
 	run()
 	runtime.ReadMemStats(&after)
-	if r.Method.Kind != queue.Exact {
-		log.Fatalf("answered by %s, which is not exact", r.Method.Name)
-	}
 	return best(run), float64(after.TotalAlloc - before.TotalAlloc), r
 }
 
@@ -114,36 +116,39 @@ func scipy(m *queue.Model, r *queue.Result) (seconds float64) {
 	return seconds
 }
 
-func main() {
-	flag.Parse()
-	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	ms := func(seconds float64) string { return fmt.Sprintf("%.1f ms", 1e3*seconds) }
+func ms(seconds float64) string { return fmt.Sprintf("%.1f ms", 1e3*seconds) }
+
+// exact times the chains that SciPy can solve too.
+func exact(table io.Writer) {
 	fmt.Fprintln(table, "CASE\tSCIPY\tCOMMAND\tRATIO\tSOLVE ALONE\tRATIO\tCOMMAND WITH ADVICE")
 	var reference float64
-	for _, name := range []string{"hundred-cameras", "gigabit-bursts", "gigabit-day"} {
+	for _, name := range []string{"speed/hundred-cameras", "speed/gigabit-bursts", "speed/gigabit-day"} {
 		m := load(name)
 		alone, _, r := solve(m)
+		if r.Method.Kind != queue.Exact {
+			log.Fatalf("answered by %s, which is not exact", r.Method.Name)
+		}
 		label := "gigabit-bursts'"
-		if name != "gigabit-day" { // which SciPy could not finish
+		if name != "speed/gigabit-day" { // which SciPy could not finish
 			reference = scipy(m, r)
 			label = ms(reference)
 		}
 		whole, advised := command("analyze", "--no-advice", "-f", path(name)), command("analyze", "-f", path(name))
 		fmt.Fprintf(table, "%s\t%s\t%s\t%.1f\t%s\t%.0f\t%.1f times\n", name, label, ms(whole), reference/whole, ms(alone), reference/alone, advised/whole)
 	}
-	fmt.Fprintf(table, "start-up alone\t\t%s\n\nTEN TIMES THE\tTIME\tMEMORY ALLOCATED\n", ms(command("version")))
-	scale := func(label, name string, grow func(*queue.Model)) {
-		m := load(name)
-		seconds, bytes, _ := solve(m)
-		grow(m)
-		grownSeconds, grownBytes, _ := solve(m)
-		fmt.Fprintf(table, "%s of %s\t%.1f times\t%.1f times\n", label, name, grownSeconds/seconds, grownBytes/bytes)
+	fmt.Fprintf(table, "start-up alone\t\t%s\n", ms(command("version")))
+}
+
+func main() {
+	flag.Parse()
+	parts := map[string]func(io.Writer){"exact": exact, "commands": commands, "rare": rare, "scale": scale}
+	for name := range strings.SplitSeq(*only, ",") {
+		if parts[name] == nil {
+			log.Fatalf("there is no part %q", name)
+		}
+		table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+		parts[name](table)
+		check(table.Flush())
+		fmt.Println()
 	}
-	scale("steps", "gigabit-bursts", func(m *queue.Model) {
-		m.Flows[0].Rate.Schedule.Steps = slices.Repeat(m.Flows[0].Rate.Schedule.Steps, 10)
-	})
-	for _, name := range []string{"gigabit-bursts", "hundred-cameras"} {
-		scale("buffer", name, func(m *queue.Model) { m.Link.Buffer *= 10 })
-	}
-	check(table.Flush())
 }

@@ -1,0 +1,93 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+func casesOf(pattern string) []string {
+	files, err := filepath.Glob(cases + pattern + ".yaml")
+	check(err)
+	for i, file := range files {
+		files[i] = strings.TrimSuffix(strings.TrimPrefix(file, cases), ".yaml")
+	}
+	return files
+}
+
+// rooms are links of docs/accuracy.md.
+var rooms = map[string]struct {
+	trace    string
+	rate     float64
+	deadline string
+}{
+	"Modbus, 10 ms": {"modbus-requests.txt", 1e6, "10ms"}, "Modbus, 100 ms": {"modbus-requests.txt", 2e5, "100ms"},
+	"VR, 1 ms": {"vr-packets.txt", 1e9, "1ms"}, "VR, 5 ms": {"vr-packets.txt", 1e9, "5ms"}, "H.264": {"h264-rtp.txt", 1e7, "5ms"},
+	"Ethernet": {"bellcore-pAug89-first-10000.txt", 5e7, "5ms"}, "sampled values": {"sampled-values.txt", 1e8, "50us"},
+}
+
+// commands times what people wait for, in units of SciPy's solve of hundred-cameras.
+func commands(table io.Writer) {
+	m := load("speed/hundred-cameras")
+	_, _, r := solve(m)
+	unit := scipy(m, r)
+	folder, err := os.MkdirTemp("", "sojourn-bench")
+	check(err)
+	defer os.RemoveAll(folder)
+	fmt.Fprintf(table, "WHOLE COMMAND, IN UNITS OF %s\tMEDIAN\tWORST\tTARGET\tTHE WORST IS\n", ms(unit))
+	row := func(label, target string, names []string, seconds func(name string) float64) {
+		var times []float64
+		for _, name := range names {
+			if times = append(times, seconds(name)/unit); *each {
+				fmt.Printf("%s, %s: %.1f\n", label, name, times[len(times)-1])
+			}
+		}
+		worst := names[slices.Index(times, slices.Max(times))]
+		slices.Sort(times)
+		fmt.Fprintf(table, "%s\t%.1f\t%.1f\t%s\t%s\n", label, times[len(times)/2], slices.Max(times), target, worst)
+	}
+	advised := func(name string) float64 { return command("analyze", "-f", path(name)) }
+	row("a verdict on a mix", "1, and 5 at worst", casesOf("everyday/*"), func(name string) float64 { return command("analyze", "--no-advice", "-f", path(name)) })
+	row("with advice", "15", casesOf("everyday/*"), advised)
+	row("room for a fitted profile", "10", slices.Sorted(maps.Keys(rooms)), func(name string) float64 {
+		room, file := rooms[name], filepath.Join(folder, "room.yaml")
+		trace := filepath.Join(*traces, room.trace)
+		if *traces == "" { // about 30 copies fill the link
+			const clump, size = 10, 1000
+			trace = madeUp(folder, 2e4, clump, 30*clump*size*8/room.rate, size, 0.3)
+		}
+		profile, err := exec.Command(*binary, "fit", "-f", trace).Output()
+		check(err)
+		check(os.WriteFile(file, fmt.Appendf(profile, `---
+{apiVersion: sojourn.dev/v1alpha1, kind: QueueProfile, metadata: {name: room}, spec: {
+  link: {rate: %.0fbit/s}, objectives: [{name: late, delay: %s, maxProbability: 0.001}], admission: {}}}
+`, room.rate, room.deadline), 0o600))
+		return command("analyze", "-f", file)
+	})
+	spreads := map[string]float64{"one size": 0, "sizes over a factor of 10": 0.6, "sizes over a factor of 1,000": 1.8, "sizes over a factor of a million": 3.5}
+	row("fit of 100,000 rows", "15", slices.Sorted(maps.Keys(spreads)), func(name string) float64 {
+		return command("fit", "-f", madeUp(folder, 1e5, 3, 0.001, 1000, spreads[name]))
+	})
+	row("a drop function for TCP", "30", []string{"tcp/recommended"}, advised)
+}
+
+// madeUp writes a trace of clumps, of about some packets each and some time apart. The logarithm of a size has a deviation of spread.
+func madeUp(folder string, rows int, clump, apart, size, spread float64) string {
+	rng, text, now := rand.New(rand.NewPCG(1, 8)), []byte("time,bytes\n"), 0.0
+	for rows > 0 {
+		now += apart * (0.5 + rng.Float64())
+		for i := range int(clump*(0.5+rng.Float64()) + 0.5) {
+			text, rows = fmt.Appendf(text, "%.7f,%.0f\n", now+float64(i)*apart/clump/20, math.Ceil(size*math.Exp(spread*rng.NormFloat64()))), rows-1
+		}
+	}
+	file := filepath.Join(folder, "trace.csv")
+	check(os.WriteFile(file, text, 0o600))
+	return file
+}
