@@ -30,24 +30,13 @@ func (t *Tail) Holds(o queue.Objective) bool { return curveOf(o) == t.Objective 
 func (p *Prediction) Tails(ctx context.Context) []Tail {
 	const points, most = 40, 6
 	var tails []Tail
-	var deadline, slowest float64
 	for _, o := range p.Model.Objectives {
 		if o.Metric != queue.Late && o.Metric != queue.LateDelivered {
 			continue
 		}
-		deadline = max(deadline, o.Delay)
 		if len(tails) < most && !slices.ContainsFunc(tails, func(t Tail) bool { return t.Holds(o) }) {
 			tails = append(tails, Tail{Objective: curveOf(o)})
 		}
-	}
-	for _, f := range p.Result.Flows {
-		if number(f.P999) != nil {
-			slowest = max(slowest, f.P999)
-		}
-	}
-	reach := 1.4 * max(deadline, min(slowest, cmp.Or(3*deadline, math.Inf(1))))
-	if reach == 0 {
-		return nil
 	}
 	if tails == nil {
 		tails = []Tail{{Objective: queue.Objective{Flow: queue.AllFlows, Metric: queue.Late}}}
@@ -55,6 +44,10 @@ func (p *Prediction) Tails(ctx context.Context) []Tail {
 	probed := *p.Queue
 	probed.Model.Objectives = nil
 	for i := range tails {
+		reach := p.reach(&tails[i])
+		if reach == 0 {
+			return nil
+		}
 		for k := range points + 1 {
 			o := tails[i].Objective
 			o.Delay, o.Limit = reach*float64(k)/points, 1
@@ -70,6 +63,22 @@ func (p *Prediction) Tails(ctx context.Context) []Tail {
 		p.trace(ctx, &tails[i], values[i*(points+1):][:points+1])
 	}
 	return tails
+}
+
+// reach returns the delay at which a curve ends. Each has its own, since a higher class may be a hundred times quicker.
+func (p *Prediction) reach(tail *Tail) float64 {
+	var deadline, slowest float64
+	for _, o := range p.Model.Objectives {
+		if tail.Holds(o) {
+			deadline = max(deadline, o.Delay)
+		}
+	}
+	for f, flow := range p.Result.Flows {
+		if p.Model.Counts(tail.Objective, f) && number(flow.P999) != nil {
+			slowest = max(slowest, flow.P999)
+		}
+	}
+	return 1.4 * max(deadline, min(slowest, cmp.Or(3*deadline, math.Inf(1))))
 }
 
 // rareStride is how many points apart a curve is followed where each takes an analysis of its own.
