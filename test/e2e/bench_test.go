@@ -94,15 +94,15 @@ func doNothing(mgr manager.Manager) error {
 		}))
 }
 
-func BenchmarkTwoThousandProfiles(b *testing.B) {
-	const count = 2000
+func BenchmarkTenThousandProfiles(b *testing.B) {
+	const count = 10000
 	withoutOperator(b)
 	fill := func(b *testing.B) space {
 		s := newSpace(b)
 		s.createQueues(count, func(i int) string {
 			return object("QueueProfile", fmt.Sprint("q", i), fmt.Sprintf(`link: {rate: %dkbit/s, buffer: 300}, objectives: [{name: late, delay: 5ms, maxProbability: 0.001}],
   flows: [{name: cameras, count: %d, traffic: {size: {distribution: Exponential, mean: 1400}, markov: {states:
-  [{name: high, rate: 8Mbit/s, meanDuration: 40ms}, {name: low, rate: 1Mbit/s, meanDuration: 160ms}]}}}]`, 55000+10*i, 1+i%8))
+  [{name: high, rate: 8Mbit/s, meanDuration: 40ms}, {name: low, rate: 1Mbit/s, meanDuration: 160ms}]}}}]`, 55000+2*i, 1+i%8))
 		})
 		return s
 	}

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"syscall"
 	"time"
@@ -50,7 +51,7 @@ func run(ctx context.Context, stay bool) (err error) {
 	}
 	go c.PlayKubelet(ctx, pretend)
 
-	fmt.Println("Installing config/default, and starting the operator")
+	fmt.Println("Installing config/default, starting the operator, and applying config/samples")
 	if _, err := c.Kubectl(ctx, "", "apply", "--server-side", "-k", "config/default"); err != nil {
 		return err
 	}
@@ -98,20 +99,22 @@ func show(ctx context.Context, c *devcluster.Cluster) error {
 	for _, s := range []step{
 		{"", "apply -f config/samples", ""},
 		{"", "wait --for=condition=Ready --timeout=2m sojourn --all", ""},
-		{"", "wait --for=jsonpath={.status.headroom} --timeout=2m qp --all", ""},
-		{"Does each budget hold?", "get qp", ""},
-		{"Which drop function would meet the objectives that remote-control misses?", "get qp remote-control -o jsonpath={.status.recommendedDrop}", "buffer"},
+		{"Does each budget hold?", "get qp | cut -c-108", ""},
+		{"Which qdisc keeps a call clear of a backup?", "get qp call-beside-backup -o jsonpath={.status.recommendedDrop.tc}", "limit"},
+		{"How many replicas does the service need?", "get qp replicas -o custom-columns=SET:.spec.link.servers,NEEDED:.status.headroom.servers", "12    10"},
 		{"How should traffic be split?", "get psplit", ""},
+		{"Does a deadline hold from end to end?", "get pbudget", ""},
 		{"Would twelve cameras fit?", `patch deployment edge-cameras --dry-run=server -p {"spec":{"replicas":12}}`, "do not fit"},
-		{"An autoscaler is never refused; its extra pods wait.", "scale deployment edge-cameras --replicas=10", ""},
+		{"An autoscaler is never refused; its extra pods wait.", "scale deployment edge-cameras --replicas=9", ""},
 		{"", "wait --for=jsonpath={.status.admission.admittedPods}=8 --timeout=1m qp/edge-cameras", ""},
 		{"", "wait --for=jsonpath={.status.readyReplicas}=8 --timeout=1m deployment/edge-cameras", ""},
 		{"", "get pods", "SchedulingGated"},
-		{"", "get events --field-selector=reason=HeldByLatencyBudget -o custom-columns=MESSAGE:.message", "waiting for"},
+		{"", "get events --field-selector=reason=HeldByLatencyBudget -o custom-columns=MESSAGE:.message --no-headers", "waiting for"},
 	} {
 		var output string
+		command, _, cut := strings.Cut(s.command, " | cut -c-108")
 		attempt := func() (err error) {
-			if output, err = c.Kubectl(ctx, "", strings.Fields(s.command)...); s.until == "" {
+			if output, err = c.Kubectl(ctx, "", strings.Fields(command)...); s.until == "" {
 				return err
 			}
 			if !strings.Contains(output, s.until) {
@@ -122,8 +125,11 @@ func show(ctx context.Context, c *devcluster.Cluster) error {
 		if err := devcluster.Await(ctx, time.Minute, attempt); err != nil {
 			return err
 		}
-		if strings.HasPrefix(s.command, "wait") {
+		if s.comment == "" && !strings.HasPrefix(s.command, "get") {
 			continue
+		}
+		if cut {
+			output = regexp.MustCompile(`(?m)^(.{108}).+$`).ReplaceAllString(output, "$1")
 		}
 		if fmt.Println(); s.comment != "" {
 			fmt.Println("#", s.comment)
