@@ -203,7 +203,7 @@ func (s *session) completed(known *queue.Result) *queue.Result {
 	// A search reads the flows' means unless it asks only about probabilities.
 	wanted := !s.ObjectivesOnly || len(s.Objectives) == 0 || s.Brief && slices.ContainsFunc(s.Objectives, func(o queue.Objective) bool { return o.Limit >= 1 })
 	for f, flow := range s.Flows {
-		if wanted && isUnanswered(known.Flows[f]) && (flow.MeanPacketRate(0) > 0 || flow.TCP != nil) && !(s.backlogged && flow.Class == len(s.Link.Classes)-1) {
+		if wanted && isUnanswered(known.Flows[f]) && (flow.MeanPacketRate(0) > 0 || flow.TCP != nil) && (!s.backlogged || flow.Class < len(s.Link.Classes)-1) {
 			at.flows = append(at.flows, f)
 		}
 	}

@@ -170,7 +170,7 @@ func holdToSimulator(t *testing.T, m *queue.Model) *queue.Result {
 	t.Helper()
 	r := analyze(t, m, analysis.Auto)
 	for i, p := range r.Objectives {
-		if !(p.Value >= 0 && p.Error >= 0) || math.IsInf(p.Value+p.Error, 0) && !(r.Overloaded && len(m.Link.Classes) > 0) || m.Objectives[i].Metric != queue.MeanDelay && p.Value > 1 {
+		if !(p.Value >= 0 && p.Error >= 0) || math.IsInf(p.Value+p.Error, 0) && (!r.Overloaded || len(m.Link.Classes) == 0) || m.Objectives[i].Metric != queue.MeanDelay && p.Value > 1 {
 			t.Errorf("%s: objective %d is %g ± %g", r.Method.Name, i, p.Value, p.Error)
 		}
 	}

@@ -22,7 +22,9 @@ func recommendByClass(ctx context.Context, m *queue.Model, options DropOptions) 
 
 func classByClass(ctx context.Context, m *queue.Model, options DropOptions, ofEach bool) (DropAdvice, error) {
 	largest := slices.Repeat([]int{options.MaxBuffer}, len(m.Link.Classes))
-	copy(largest, options.ClassBuffers)
+	if options.ClassBuffers != nil {
+		copy(largest, *options.ClassBuffers)
+	}
 	best, lowest := m, 0
 	var candidates []Candidate
 	for class, buffer := range largest {

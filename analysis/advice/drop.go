@@ -29,8 +29,8 @@ const (
 type DropOptions struct {
 	Family    Family
 	MaxBuffer int
-	// ClassBuffers, if set, holds each class's in place of MaxBuffer.
-	ClassBuffers []int
+	// ClassBuffers, if set, holds each class's in place of MaxBuffer. It is a pointer so that options can be compared.
+	ClassBuffers *[]int
 	Method       analysis.Method
 }
 

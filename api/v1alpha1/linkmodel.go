@@ -35,7 +35,7 @@ type Link struct {
 	// +listType=atomic
 	// +kubebuilder:validation:MinItems=2
 	// +kubebuilder:validation:MaxItems=8
-	Classes []Class `json:"classes,omitempty"`
+	Classes *[]Class `json:"classes,omitempty"` // a pointer, so that Links can be compared
 	// servers is that many servers, each at the link's rate, behind one queue. buffer counts those in service too.
 	// +optional
 	// +kubebuilder:validation:Minimum=1

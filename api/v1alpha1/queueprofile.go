@@ -201,7 +201,7 @@ type Admission struct {
 	// +listType=set
 	// +kubebuilder:validation:MaxItems=8
 	// +kubebuilder:validation:items:MaxLength=63
-	Classes []string `json:"classes,omitempty"`
+	Classes *[]string `json:"classes,omitempty"` // a pointer, so that Admissions can be compared
 }
 
 // QueueProfileSpec says which flows share a link, and which objectives they must meet.

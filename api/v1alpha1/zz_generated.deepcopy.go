@@ -24,8 +24,12 @@ func (in *Admission) DeepCopyInto(out *Admission) {
 	}
 	if in.Classes != nil {
 		in, out := &in.Classes, &out.Classes
-		*out = make([]string, len(*in))
-		copy(*out, *in)
+		*out = new([]string)
+		if **in != nil {
+			in, out := *in, *out
+			*out = make([]string, len(*in))
+			copy(*out, *in)
+		}
 	}
 }
 
@@ -454,9 +458,13 @@ func (in *Link) DeepCopyInto(out *Link) {
 	}
 	if in.Classes != nil {
 		in, out := &in.Classes, &out.Classes
-		*out = make([]Class, len(*in))
-		for i := range *in {
-			(*in)[i].DeepCopyInto(&(*out)[i])
+		*out = new([]Class)
+		if **in != nil {
+			in, out := *in, *out
+			*out = make([]Class, len(*in))
+			for i := range *in {
+				(*in)[i].DeepCopyInto(&(*out)[i])
+			}
 		}
 	}
 }

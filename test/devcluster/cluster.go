@@ -34,9 +34,9 @@ type Cluster struct {
 	Config     *rest.Config
 	Client     client.WithWatch
 
-	env        *envtest.Environment
-	components []*Process
-	webhooks   *balancer
+	env                    *envtest.Environment
+	controllers, scheduler *Process
+	webhooks               *balancer
 }
 
 // Root returns the checkout that holds the working directory.
@@ -63,7 +63,10 @@ rules:
 `
 
 // Start returns a cluster with nothing installed. The caller must stop it.
-func Start(ctx context.Context, schedulerFlags ...string) (_ *Cluster, err error) {
+func Start(ctx context.Context) (*Cluster, error) { return StartWithScheduler(ctx) }
+
+// StartWithScheduler is Start with more flags for kube-scheduler.
+func StartWithScheduler(ctx context.Context, flags ...string) (_ *Cluster, err error) {
 	log.SetLogger(logr.Discard())
 	c := &Cluster{}
 	if c.Root, err = Root(); err != nil {
@@ -83,18 +86,13 @@ func Start(ctx context.Context, schedulerFlags ...string) (_ *Cluster, err error
 	if err := c.startAPIServer(); err != nil {
 		return nil, err
 	}
-	for name, flags := range map[string][]string{
-		"kube-scheduler": schedulerFlags,
-		"kube-controller-manager": {"--kube-api-qps=200", "--kube-api-burst=400",
-			"--controllers=deployment,replicaset,statefulset,daemonset,job,cronjob,garbagecollector,namespace,serviceaccount,clusterrole-aggregation"},
-	} {
-		component, err := c.Spawn(filepath.Join(c.Assets, name), append(flags, "--kubeconfig="+c.Kubeconfig, "--secure-port=0", "--leader-elect=false")...)
-		if err != nil {
-			return nil, err
-		}
-		c.components = append(c.components, component)
+	common := []string{"--kubeconfig=" + c.Kubeconfig, "--secure-port=0", "--leader-elect=false"}
+	if c.scheduler, err = c.Spawn(filepath.Join(c.Assets, "kube-scheduler"), nil, append(flags, common...)...); err != nil {
+		return nil, err
 	}
-	return c, nil
+	c.controllers, err = c.Spawn(filepath.Join(c.Assets, "kube-controller-manager"), nil, append(common, "--kube-api-qps=200", "--kube-api-burst=400",
+		"--controllers=deployment,replicaset,statefulset,daemonset,job,cronjob,garbagecollector,namespace,serviceaccount,clusterrole-aggregation")...)
+	return c, err
 }
 
 func (c *Cluster) startAPIServer() (err error) {
@@ -131,8 +129,10 @@ func (c *Cluster) RestartAPIServer() error {
 
 // Stop ends every process but the operators, and removes the scratch folder.
 func (c *Cluster) Stop() (err error) {
-	for _, component := range c.components {
-		component.Kill()
+	for _, component := range []*Process{c.controllers, c.scheduler} {
+		if component != nil {
+			component.Kill()
+		}
 	}
 	if c.webhooks != nil {
 		err = c.webhooks.listener.Close()

@@ -88,7 +88,7 @@ func (c *Cluster) StartOperator(ctx context.Context, binary string, flags ...str
 			return nil, err
 		}
 	}
-	if o.Process, err = c.Spawn(binary, append([]string{
+	if o.Process, err = c.Spawn(binary, nil, append([]string{
 		"manager", "--kubeconfig=" + c.OperatorKubeconfig(), "--webhook-dns-name=localhost", "--memory-limit=1073741824",
 		"--metrics-bind-address=" + o.MetricsAddress, "--webhook-bind-address=" + o.webhookAddress, "--health-probe-bind-address=" + probes,
 	}, flags...)...); err != nil {

@@ -17,15 +17,15 @@ type Process struct {
 	exited chan struct{}
 }
 
-// Spawn starts a program.
-func (c *Cluster) Spawn(program string, args ...string) (*Process, error) {
+// Spawn starts a program with some more environment variables.
+func (c *Cluster) Spawn(program string, env []string, args ...string) (*Process, error) {
 	output, err := os.CreateTemp(c.Dir, filepath.Base(program)+"-*.log")
 	if err != nil {
 		return nil, err
 	}
 	defer output.Close()
 	p := &Process{Log: output.Name(), cmd: exec.Command(program, args...), exited: make(chan struct{})}
-	p.cmd.Stdout, p.cmd.Stderr, p.cmd.Env = output, output, append(os.Environ(), "TMPDIR="+c.Dir)
+	p.cmd.Stdout, p.cmd.Stderr, p.cmd.Env = output, output, append(append(os.Environ(), "TMPDIR="+c.Dir), env...)
 	if err := p.cmd.Start(); err != nil {
 		return nil, err
 	}

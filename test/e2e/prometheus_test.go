@@ -45,7 +45,7 @@ func servePrometheus(t *testing.T, exporter http.Handler) (*devcluster.Process, 
 	must(t, os.WriteFile(filepath.Join(folder, "config.yaml"), []byte(config), 0o600))
 	address, err := devcluster.FreeAddress()
 	must(t, err)
-	server, err := cluster.Spawn("prometheus", "--config.file="+filepath.Join(folder, "config.yaml"), "--storage.tsdb.path="+folder, "--web.listen-address="+address)
+	server, err := cluster.Spawn("prometheus", nil, "--config.file="+filepath.Join(folder, "config.yaml"), "--storage.tsdb.path="+folder, "--web.listen-address="+address)
 	must(t, err)
 	t.Cleanup(server.Kill)
 	return server, "http://" + address

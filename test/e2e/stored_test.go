@@ -206,7 +206,7 @@ func (s space) expectSameVerdict(stored client.Object) {
 func withOwnCluster(t testing.TB, schedulerFlags ...string) {
 	t.Helper()
 	usual := cluster
-	own, err := devcluster.Start(t.Context(), schedulerFlags...)
+	own, err := devcluster.StartWithScheduler(t.Context(), schedulerFlags...)
 	must(t, err)
 	cluster = own
 	t.Cleanup(func() {

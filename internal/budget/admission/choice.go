@@ -14,7 +14,7 @@ const usualChoices = 3
 
 // widen gives the scheduler a choice for each released pod, from the room that no waiter wants.
 func (r *round) widen() {
-	if r.key == "" || r.Again == r.Now {
+	if r.key == "" || r.Again.Equal(r.Now) {
 		return
 	}
 	for _, w := range r.waiters {

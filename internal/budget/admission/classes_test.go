@@ -17,7 +17,7 @@ func inClass(name string) option {
 // 1 + all/(1 - own), in shares of the link, so 18 ms allows 40 a second of its own, or 20 beside 44 others.
 func (w *world) withClasses(open ...string) {
 	spec := &w.profile.Spec
-	spec.Link.Classes, spec.Objectives[0].Class, spec.Admission.Classes = []v1alpha1.Class{{Name: "urgent"}, {Name: "bulk"}}, "urgent", open
+	spec.Link.Classes, spec.Objectives[0].Class, spec.Admission.Classes = &[]v1alpha1.Class{{Name: "urgent"}, {Name: "bulk"}}, "urgent", &open
 }
 
 func TestPodsJoinAClassByLabel(t *testing.T) {
@@ -43,7 +43,7 @@ func TestPodsJoinAClassByLabel(t *testing.T) {
 			w.add("web-0", revised("web", "a"), inClass("urgent"))
 			w.releases("web-0")
 			w.withClasses()
-			w.profile.Spec.Link.Classes[0].Name, w.profile.Spec.Objectives[0].Class = "first", "first"
+			(*w.profile.Spec.Link.Classes)[0].Name, w.profile.Spec.Objectives[0].Class = "first", "first"
 			w.remove("web-0")
 			w.changeLeader()
 			w.add("web-1", revised("web", "a"), inClass("urgent"))

@@ -37,7 +37,7 @@ func TestRoomBelongsToTheWorkload(t *testing.T) {
 		},
 		"a pod that the kubelet evicted, before a waiter of higher priority": func(w *world) {
 			w.serviceBesideWaiters(revised("web", "a"))
-			w.add("urgent", ranks(9))
+			w.add("urgent", urgent)
 			w.pod("web-0").Status.Phase = corev1.PodFailed
 			w.add("web-1", revised("web", "a"))
 			w.releases("web-1")
@@ -141,7 +141,7 @@ func TestOrderOfService(t *testing.T) {
 			w.tells("a", ReasonOtherGate)
 		},
 		"a refused release is passed over": func(w *world) {
-			w.add("a", sends("large"), ranks(9))
+			w.add("a", sends("large"), urgent)
 			w.add("b", sends("large"))
 			w.refused = map[types.UID]string{w.pod("a").UID: "no updates"}
 			w.releases("b")
@@ -151,7 +151,7 @@ func TestOrderOfService(t *testing.T) {
 			w.add("a b c d")
 			w.releases("a b c d")
 			w.add("e f")
-			w.add("urgent", sends("large"), ranks(9))
+			w.add("urgent", sends("large"), urgent)
 			w.remove("a b")
 			w.releases("")
 			w.tells("e", ReasonRoomKept)
@@ -159,7 +159,7 @@ func TestOrderOfService(t *testing.T) {
 			w.releases("urgent")
 		},
 		"but not for one that could never fit": func(w *world) {
-			w.add("urgent", sends("huge"), ranks(9))
+			w.add("urgent", sends("huge"), urgent)
 			w.add("a")
 			w.releases("a")
 		},

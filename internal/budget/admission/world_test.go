@@ -67,7 +67,7 @@ func sends(traffic string) option {
 	return func(p *corev1.Pod) { p.Labels[v1alpha1.LabelTrafficProfile] = traffic }
 }
 
-func ranks(priority int32) option { return func(p *corev1.Pod) { p.Spec.Priority = &priority } }
+func urgent(p *corev1.Pod) { p.Spec.Priority = new(int32(9)) }
 
 func on(node string) option {
 	return func(p *corev1.Pod) { p.Spec.SchedulingGates, p.Spec.NodeName = nil, node }

@@ -8,6 +8,8 @@ import (
 
 	"k8s.io/apimachinery/pkg/util/validation/field"
 
+	"k8s.io/utils/ptr"
+
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
 )
@@ -81,7 +83,7 @@ func (r *resolver) link(path *field.Path, spec *v1alpha1.Link) Link {
 	if link.Burst > 0 && link.Rate.Constant == 0 {
 		r.refuse(path.Child("burst"), "a token bucket needs a rate above zero: set rate, or remove burst")
 	}
-	for i, c := range spec.Classes {
+	for i, c := range ptr.Deref(spec.Classes, nil) {
 		at, class := path.Child("classes").Index(i), queue.Class{Buffer: cmp.Or(int(c.Buffer), link.Buffer), Drop: link.Drop}
 		if slices.Contains(link.ClassNames, c.Name) {
 			r.fail(field.Invalid(at.Child("name"), c.Name, "another class has this name: give each its own"))

@@ -9,6 +9,8 @@ import (
 	"k8s.io/apimachinery/pkg/util/validation"
 	"k8s.io/apimachinery/pkg/util/validation/field"
 
+	"k8s.io/utils/ptr"
+
 	"github.com/sojourn-operator/sojourn/analysis"
 	"github.com/sojourn-operator/sojourn/analysis/advice"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
@@ -65,18 +67,19 @@ func QueueProfile(profile *v1alpha1.QueueProfile, references References) (*Queue
 			MaxBuffer: cmp.Or(int(wanted.MaxBuffer), q.Link.Buffer, max(defaultMaxBuffer, q.Model.InitialQueueLength)),
 			Method:    q.Method,
 		}
+		q.Drop.ClassBuffers = new([]int)
 		for _, class := range q.Link.Classes {
-			q.Drop.ClassBuffers = append(q.Drop.ClassBuffers, cmp.Or(int(wanted.MaxBuffer), class.Buffer, q.Drop.MaxBuffer))
+			*q.Drop.ClassBuffers = append(*q.Drop.ClassBuffers, cmp.Or(int(wanted.MaxBuffer), class.Buffer, q.Drop.MaxBuffer))
 		}
 		if q.Drop.MaxBuffer < q.Model.InitialQueueLength && wanted.MaxBuffer > 0 {
 			r.refuse(path.Child("recommendDrop", "maxBuffer"), "it must hold the initial queue: give at least %d", spec.InitialQueueLength)
 		}
 	}
 	if spec.Admission != nil {
-		for i, name := range spec.Admission.Classes {
+		q.OpenClasses = ptr.Deref(spec.Admission.Classes, nil)
+		for i, name := range q.OpenClasses {
 			r.class(path.Child("admission", "classes").Index(i), name, &q.Link)
 		}
-		q.OpenClasses = spec.Admission.Classes
 		if _, err := metav1.LabelSelectorAsSelector(spec.Admission.NamespaceSelector); err != nil {
 			r.refuse(path.Child("admission", "namespaceSelector"), "%v", err)
 		}

@@ -79,7 +79,7 @@ func (d *direct) sample() (all tally, err error) {
 		all.pruned = d.pruned
 		d.adapt(all.parts, all.meanScore())
 		if p := all.prediction(limit); d.Afford(job.Work/2) != nil || d.isEnough(&all) || p.AtMost && p.Value < limit/farOff && all.work > briefWork {
-			return all, nil
+			return all, nil //nolint:nilerr // with the budget spent, the interval so far is the answer
 		}
 	}
 }

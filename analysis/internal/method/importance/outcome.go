@@ -112,7 +112,8 @@ func (h *history) judge(packets int, work float64) float64 {
 // redraw estimates the chance that some packets use up the slack that they leave. None has started its
 // service, so nothing yet rests on their sizes, which are drawn again by the tilt that makes that likeliest.
 func (h *history) redraw(waiting []int, slack float64) float64 {
-	counts := append(h.weights[:0], make([]float64, len(h.flows))...)
+	counts := slices.Grow(h.weights[:0], len(h.flows))[:len(h.flows)]
+	clear(counts)
 	for _, i := range waiting {
 		if p := h.sorted[i]; !h.flows[p.group].IsRecorded() {
 			counts[p.group], slack = counts[p.group]+1, slack+p.size

@@ -159,7 +159,7 @@ func (s *space) place(of state) int {
 func (c *chain) stationary() ([]state, []float64, error) {
 	n, found := c.Size(), &space{places: map[state]int{}}
 	c.start(state{}, func(s state, _ float64) { found.place(s) })
-	for i := 0; i < len(found.states); i++ {
+	for i := 0; i < len(found.states); i++ { //nolint:intrange // the loop finds more
 		if c.moves(found.states[i], len(c.caps), func(to state, _ []float64, _ float64) { found.place(to) }); len(found.states)*n > mostStates {
 			return nil, nil, job.ErrBudget
 		}
@@ -305,7 +305,7 @@ func (c *chain) delays(class int, own []stream, states []state, law []float64) *
 	}
 	var moves []move
 	var leaving []float64
-	for i := 0; i < len(found.states); i++ {
+	for i := 0; i < len(found.states); i++ { //nolint:intrange // the loop finds more
 		leaving = append(leaving, ctmc.Outflow(n, c.Jumps)...)
 		c.moves(found.states[i], class, func(to state, rates []float64, factor float64) {
 			if floats.AddScaled(leaving[i*n:], factor, rates); to.counts[class] > 0 {

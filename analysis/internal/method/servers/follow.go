@@ -210,7 +210,8 @@ func (w *walk) add(law *birthdeath.Law, time float64) {
 func (w *walk) weigh(i int) (upper, lower []float64) {
 	o, t, all := w.Objectives[i], &w.tables[i], w.departures(w.Link.Servers)
 	for level := len(t[0]); level < w.law.High; level++ {
-		drop, above, below := w.Link.DropChance(level), 0.0, 1.0
+		var above float64
+		drop, below := w.Link.DropChance(level), 1.0
 		switch ahead := float64(w.ahead(level)); o.Metric {
 		case queue.Backlog:
 			above = float64(min(1, max(0, level-o.QueueLength)))
