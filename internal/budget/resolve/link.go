@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"k8s.io/apimachinery/pkg/util/validation/field"
-
 	"k8s.io/utils/ptr"
 
 	"github.com/sojourn-operator/sojourn/analysis/queue"
