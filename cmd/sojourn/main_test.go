@@ -82,7 +82,7 @@ func TestConformance(t *testing.T) {
 				c.Manifest = first.stdout + "\n---\n" + c.Manifest
 			}
 			got := analyze(t, c.Manifest)
-			if got.stdout = string(conformance.Lookup([]byte(got.stdout), "items.0")); !slices.Contains(c.Exit, got.code) {
+			if got.stdout = string(conformance.Lookup([]byte(got.stdout), "items.-1")); !slices.Contains(c.Exit, got.code) {
 				t.Fatalf("got %+v", got)
 			}
 			outcome{stderr: got.stderr}.expect(t, 0, c.Names...)

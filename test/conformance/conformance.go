@@ -74,7 +74,7 @@ func (c Case) Check(object json.RawMessage) error {
 	return errors.Join(faults...)
 }
 
-// Lookup follows a path of field names, indices and [condition types]. It returns null if that fails.
+// Lookup follows a path of field names, indices and [condition types]. Index -1 is the last. It returns null if that fails.
 func Lookup(node json.RawMessage, path string) json.RawMessage {
 	for step := range strings.SplitSeq(path, ".") {
 		var fields map[string]json.RawMessage
@@ -87,6 +87,8 @@ func Lookup(node json.RawMessage, path string) json.RawMessage {
 			index = slices.IndexFunc(items, func(item json.RawMessage) bool {
 				return string(Lookup(item, "type")) == strconv.Quote(strings.Trim(step, "[]"))
 			})
+		} else if index < 0 {
+			index += len(items)
 		}
 		if node = fields[step]; index >= 0 && index < len(items) {
 			node = items[index]
