@@ -2,6 +2,7 @@
 package version
 
 import (
+	"cmp"
 	"runtime/debug"
 	"sync"
 )
@@ -13,11 +14,13 @@ var release string
 func String() string { return find() }
 
 var find = sync.OnceValue(func() string {
-	if release != "" {
-		return release
-	}
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		return info.Main.Version
-	}
-	return "(devel)"
+	info, _ := debug.ReadBuildInfo() // nil if there is none
+	return choose(release, info)
 })
+
+func choose(release string, info *debug.BuildInfo) string {
+	if release == "" && info != nil {
+		release = info.Main.Version
+	}
+	return cmp.Or(release, "(devel)")
+}
