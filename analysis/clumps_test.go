@@ -87,6 +87,9 @@ func TestABufferTakesAsMuchOfABatchAsFits(t *testing.T) {
 	near(t, "a pattern's loss", simulate(t, m, 1e6, 0).Loss, 7.0/20, 0.01)
 }
 
+// goodReference is the widest relative error of a value that a ratio is taken to.
+const goodReference = 0.2
+
 // sampledBeside fails unless importance sampling and the bound agree with a reference, and returns the ratio to it.
 func sampledBeside(t *testing.T, m *queue.Model, seed int, truth queue.Prediction) float64 {
 	t.Helper()
@@ -105,7 +108,7 @@ func sampledBeside(t *testing.T, m *queue.Model, seed int, truth queue.Predictio
 	if bound, err := chernoff.Solve(jobFor(t, m)); err == nil && !truth.AtMost && bound.Objectives[0].Value < truth.Value-truth.Error {
 		t.Errorf("the bound is only %.3g", bound.Objectives[0].Value)
 	}
-	if truth.AtMost || p.AtMost || truth.Error > truth.Value/5 {
+	if truth.AtMost || p.AtMost || truth.Error > goodReference*truth.Value {
 		return math.NaN()
 	}
 	return p.Value / truth.Value
@@ -226,7 +229,12 @@ func TestRareEventsOfClumpsAgreeWithTheSimulator(t *testing.T) {
 				m.Link.Drop.Points = []queue.DropPoint{{QueueLength: length / 2}, {QueueLength: 2 * length, Probability: 1}}
 			}
 			m.Objectives = []queue.Objective{o}
-			ratios = append(ratios, sampledBeside(t, m, seed, overSeeds(t, m, float64(effort(1e7, 2e7)))))
+			events := float64(effort(1e7, 2e7))
+			truth := overSeeds(t, m, events)
+			if truth.Error > goodReference*truth.Value && truth.Error < truth.Value/2 { // within reach of a longer run
+				truth = overSeeds(t, m, 6*events)
+			}
+			ratios = append(ratios, sampledBeside(t, m, seed, truth))
 		})
 	}
 	logRatios(t, ratios, effort(4, 40))
