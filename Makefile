@@ -15,7 +15,7 @@ help: ## List the targets
 build: ## Build bin/sojourn
 	go build -o bin/sojourn ./cmd/sojourn
 
-controlplane: ## Print the folder that holds etcd, kube-apiserver, kube-controller-manager and kubectl
+controlplane: ## Print the folder that holds etcd, kube-apiserver, kube-controller-manager, kube-scheduler and kubectl
 	@hack/controlplane/build.sh
 
 demo dev: build
@@ -73,7 +73,7 @@ bench: build ## Time analyses beside SciPy, and the kernels, the simulator and f
 	go run ./test/bench -python $(PYTHON)
 	go test -p 1 -run '^$$' -bench . ./analysis/... ./cmd/sojourn
 
-bench-operator: ## Measure the operator's targets on a real API server
+bench-operator: ## Time the operator at scale on a real API server
 	go test -run '^$$' -bench . -benchtime 1x -timeout 30m ./test/e2e
 
 accuracy: ## Measure the approximations, the bounds and the simulator's intervals

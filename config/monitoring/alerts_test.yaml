@@ -7,6 +7,8 @@ tests:
   - {series: 'sojourn_headroom_traffic_scale{namespace="edge", name="uplink"}', values: 0.9x60}
   - {series: 'sojourn_headroom_traffic_scale{namespace="edge", name="tight"}', values: 1.05x60}
   - {series: 'sojourn_headroom_traffic_scale{namespace="edge", name="roomy"}', values: 2x60}
+  - {series: 'sojourn_path_objective_met{namespace="edge", name="loop", objective="late"}', values: 0x60}
+  - {series: 'sojourn_path_budget_ready{namespace="edge", name="astray"}', values: 0x60}
   - {series: 'sojourn_waiting_pods{namespace="edge", name="uplink"}', values: 3x60}
   - {series: 'sojourn_queue_ready{namespace="edge", name="typo"}', values: 0x60}
   - {series: 'sojourn_queue_model_holds{namespace="edge", name="drifted"}', values: 0x60}
@@ -19,6 +21,16 @@ tests:
     exp_alerts:
     - exp_labels: {severity: warning, namespace: edge, name: uplink, objective: late}
       exp_annotations: {summary: edge/uplink is predicted to miss objective late.}
+  - alertname: SojournPathObjectiveNotMet
+    eval_time: 6m
+    exp_alerts:
+    - exp_labels: {severity: warning, namespace: edge, name: loop, objective: late}
+      exp_annotations: {summary: PathBudget edge/loop does not meet objective late.}
+  - alertname: SojournPathNotReady
+    eval_time: 11m
+    exp_alerts:
+    - exp_labels: {severity: warning, namespace: edge, name: astray}
+      exp_annotations: {summary: PathBudget edge/astray has no prediction; its Ready condition says why.}
   - alertname: SojournLittleHeadroom
     eval_time: 31m
     exp_alerts:
