@@ -95,3 +95,80 @@ by8:
 done:
 	VZEROUPPER
 	RET
+
+#define START4(offset, register) \
+	VMOVUPD     (offset+64)(SI), Y12 \
+	VFMADD213PD offset(DX), Y14, Y12 \
+	VMOVUPD     Y12, offset(DX)      \
+	VMULPD      (offset+128)(SI), Y13, register
+
+// Terms that are 4 apart read one vector, each for the 4 elements before.
+#define SHARE(at, first, second, third, fourth) \
+	VMOVUPD     (at*8)(SI), Y12  \
+	VFMADD231PD Y12, Y8, first   \
+	VFMADD231PD Y12, Y9, second  \
+	VFMADD231PD Y12, Y10, third  \
+	VFMADD231PD Y12, Y11, fourth
+
+// The first three vectors and the last three serve fewer terms.
+#define QUAD32(term) \
+	VBROADCASTSD (term*16+8)(R8), Y8     \
+	VBROADCASTSD (term*16+72)(R8), Y9    \
+	VBROADCASTSD (term*16+136)(R8), Y10  \
+	VBROADCASTSD (term*16+200)(R8), Y11  \
+	VFMADD231PD  (term*8)(SI), Y8, Y0    \
+	VMOVUPD      (term*8+32)(SI), Y12    \
+	VFMADD231PD  Y12, Y8, Y1             \
+	VFMADD231PD  Y12, Y9, Y0             \
+	VMOVUPD      (term*8+64)(SI), Y12    \
+	VFMADD231PD  Y12, Y8, Y2             \
+	VFMADD231PD  Y12, Y9, Y1             \
+	VFMADD231PD  Y12, Y10, Y0            \
+	SHARE((term+12), Y3, Y2, Y1, Y0)     \
+	SHARE((term+16), Y4, Y3, Y2, Y1)     \
+	SHARE((term+20), Y5, Y4, Y3, Y2)     \
+	SHARE((term+24), Y6, Y5, Y4, Y3)     \
+	SHARE((term+28), Y7, Y6, Y5, Y4)     \
+	VMOVUPD      (term*8+256)(SI), Y12   \
+	VFMADD231PD  Y12, Y9, Y7             \
+	VFMADD231PD  Y12, Y10, Y6            \
+	VFMADD231PD  Y12, Y11, Y5            \
+	VMOVUPD      (term*8+288)(SI), Y12   \
+	VFMADD231PD  Y12, Y10, Y7            \
+	VFMADD231PD  Y12, Y11, Y6            \
+	VFMADD231PD  (term*8+320)(SI), Y11, Y7
+
+TEXT ·bandAVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), DI
+	MOVQ         sum+8(FP), DX
+	MOVQ         src+16(FP), SI
+	MOVQ         n+24(FP), CX
+	VBROADCASTSD weight+32(FP), Y14
+	MOVQ         b+40(FP), R8
+	VBROADCASTSD (16*16+8)(R8), Y13
+
+by32:
+	START4(0, Y0)
+	START4(32, Y1)
+	START4(64, Y2)
+	START4(96, Y3)
+	START4(128, Y4)
+	START4(160, Y5)
+	START4(192, Y6)
+	START4(224, Y7)
+	QUAD32(0)
+	QUAD32(1)
+	QUAD32(2)
+	QUAD32(3)
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	VMOVUPD Y4, 128(DI)
+	VMOVUPD Y5, 160(DI)
+	VMOVUPD Y6, 192(DI)
+	VMOVUPD Y7, 224(DI)
+	ADVANCE(32)
+	JNZ     by32
+	VZEROUPPER
+	RET

@@ -36,7 +36,7 @@ func NewBand(coefficients [2*Reach + 1]float64) (b Band) {
 	return b
 }
 
-// Sweep is the function Sweep with the band's terms, which share their loads where there is AVX-512.
+// Sweep is the function Sweep with the band's terms, which share their loads.
 func (b *Band) Sweep(dst, sum []float64, weight float64, src []float64, at int) {
 	done := sweepBand(dst, sum[:len(dst)], weight, src[at-Reach:at+len(dst)+Reach], b)
 	Sweep(dst[done:], sum[done:], weight, src, at+done, b.terms[:])

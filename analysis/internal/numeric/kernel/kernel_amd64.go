@@ -19,12 +19,15 @@ func sweep(dst, sum []float64, weight float64, src []float64, at int, terms []Te
 
 // sweepBand returns how many elements it has done.
 func sweepBand(dst, sum []float64, weight float64, src []float64, b *Band) int {
-	whole := len(dst) &^ 7
-	if !cpu.X86.HasAVX512F || whole == 0 {
-		return 0
+	switch n := len(dst); {
+	case cpu.X86.HasAVX512F && n >= 8:
+		bandAVX512(&dst[0], &sum[0], &src[0], n&^7, weight, b)
+		return n &^ 7
+	case vectorized && n >= 32:
+		bandAVX2(&dst[0], &sum[0], &src[0], n&^31, weight, b)
+		return n &^ 31
 	}
-	bandAVX512(&dst[0], &sum[0], &src[0], whole, weight, b)
-	return whole
+	return 0
 }
 
 func dot(x, y []float64) float64 {
@@ -66,6 +69,11 @@ func sweepAVX2(dst, sum, src *float64, n int, weight float64, terms *Term, count
 //
 //go:noescape
 func bandAVX512(dst, sum, src *float64, n int, weight float64, b *Band)
+
+// bandAVX2 is the same for a positive multiple of 32.
+//
+//go:noescape
+func bandAVX2(dst, sum, src *float64, n int, weight float64, b *Band)
 
 //go:noescape
 func dotAVX2(x, y *float64, n int) float64
