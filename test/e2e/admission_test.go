@@ -357,8 +357,13 @@ func TestOtherNamespacesJoinOnlyIfSelected(t *testing.T) {
 		t.Errorf("the messages tell a profile that exists from one that does not: %q and %q", known, guess)
 	}
 	guest.expectPods(0, 2)
+	tooMany := strings.Replace(workload("Deployment", "a", "replicas: 9", "one"), "uplink", "uplink, sojourn.dev/queue-namespace: "+owner.name, 1)
+	output, err := guest.try(tooMany, "create", "--dry-run=server", "-f", "-")
+	must(t, errors.Join(err, containing(output, "Warning", "namespaceSelector")))
 	guest.kubectl("label", "namespace", guest.name, "tenant="+guest.name)
 	guest.expectPods(1, 1)
+	_, err = guest.try(tooMany, "create", "--dry-run=server", "-f", "-")
+	guest.refuses(err, "spec.replicas", "7 would")
 	guest.kubectl("label", "namespace", guest.name, "tenant-")
 	owner.steadily(func() error {
 		return containing(owner.kubectl("get", "qp", "uplink", "-o", "jsonpath={.status}"), `"admittedPods":1`, "pods/"+guest.name+"/camera")
