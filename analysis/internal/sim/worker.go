@@ -106,10 +106,12 @@ func work(j *job.Job, p *plan, seed uint64, drainOf *queue.Objective) ([]*worker
 	if err := j.Book(p.events * eventCost); err != nil {
 		return nil, nil, err
 	}
-	workers, tallies := []*worker{newWorker(j, p, drainOf), newWorker(j, p, drainOf)}, make([]*tally, p.batches)
+	workers, tallies := make([]*worker, 2), make([]*tally, p.batches)
 	failures := make([]error, len(workers))
 	share := func(i int) {
-		w := workers[i]
+		// Each core allocates its own, or their small parts would share cache lines.
+		w := newWorker(j, p, drainOf)
+		workers[i] = w
 		for batch := i; batch < p.batches && failures[i] == nil; batch += len(workers) {
 			tallies[batch] = newTally(j.Model)
 			w.seed.Seed(seed, uint64(batch))

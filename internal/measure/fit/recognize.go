@@ -9,13 +9,13 @@ import (
 
 // recognize returns the periodic or Poisson source that a trace looks like, if any.
 func recognize(t *trace.Trace) (queue.Flow, bool) {
-	flow, rate := queue.Flow{Count: 1, Size: Sizes(t)}, float64(t.Len()-1)/t.Duration()
-	if isPeriodic(t) {
-		flow.Period = 1 / rate
-		return flow, true
+	switch rate := float64(t.Len()-1) / t.Duration(); {
+	case isPeriodic(t):
+		return queue.Flow{Count: 1, Size: Sizes(t), Period: 1 / rate}, true
+	case isPoisson(t):
+		return queue.Flow{Count: 1, Size: Sizes(t), Rate: queue.Process{Constant: rate}}, true
 	}
-	flow.Rate.Constant = rate
-	return flow, isPoisson(t, flow.Size.Mean(), flow.Size.Variation())
+	return queue.Flow{}, false
 }
 
 // isPeriodic reports whether nearly every gap is near the mean one, and none is much longer.
@@ -38,8 +38,13 @@ func isPeriodic(t *trace.Trace) bool {
 
 // isPoisson compares, at every time scale that the trace can show, how much the time and the work
 // of a run of packets vary with what independent gaps and sizes would give.
-func isPoisson(t *trace.Trace, meanSize, variation float64) bool {
-	gap := t.Duration() / float64(t.Len()-1)
+func isPoisson(t *trace.Trace) bool {
+	var sum, squares float64
+	for i := range t.Len() {
+		sum, squares = sum+t.Size(i), squares+t.Size(i)*t.Size(i)
+	}
+	gap, meanSize := t.Duration()/float64(t.Len()-1), sum/float64(t.Len())
+	variation := squares/sum/meanSize - 1
 	for run := 1; run == 1 || t.Len()/run >= 20; run *= 4 {
 		var times, works, fourth, count, work float64
 		for i := 1; i < t.Len(); i++ {
