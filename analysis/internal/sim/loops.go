@@ -3,6 +3,7 @@ package sim
 import (
 	"math"
 
+	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/parallel"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
@@ -41,7 +42,8 @@ func loopWarmUp(m *queue.Model) float64 {
 	var curves []workCurve
 	for _, t := range tapes {
 		c := newWorkCurve(t)
-		curves, surely, likely = append(curves, c), surely+c.longestBusy(spare/sources), max(likely, c.longestBusy(spare/min(sources, overlaps)))
+		curves = append(curves, c)
+		parallel.Both(func() { surely += c.longestBusy(spare / sources) }, func() { likely = max(likely, c.longestBusy(spare/min(sources, overlaps))) })
 	}
 	for window := likely; window < surely; window *= math.Sqrt2 {
 		var variance float64
@@ -116,6 +118,9 @@ func (c workCurve) longestBusy(spare float64) (longest float64) {
 		for i := range c.arrivals {
 			at, work := c.work(i)
 			if at += float64(pass) * c.length; at > ends {
+				if pass > 0 { // the rest is as in the first pass
+					return longest
+				}
 				began, ends = at, at
 			}
 			if ends += work / (c.rate + spare); ends-began > longest {
