@@ -11,6 +11,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/stat"
 )
 
 func casesOf(pattern string) []string {
@@ -37,21 +39,28 @@ var rooms = map[string]struct {
 func commands(table io.Writer) {
 	m := load("speed/hundred-cameras")
 	_, _, r := solve(m)
-	unit := scipy(m, r)
+	units := []float64{scipy(m, r)}
 	folder, err := os.MkdirTemp("", "sojourn-bench")
 	check(err)
 	defer os.RemoveAll(folder)
-	fmt.Fprintf(table, "WHOLE COMMAND, IN UNITS OF %s\tMEDIAN\tWORST\tTARGET\tTHE WORST IS\n", ms(unit))
+	fmt.Fprint(table, "WHOLE COMMAND, IN UNITS OF SCIPY\tMEDIAN\tWORST\tTARGET\tUNIT\tTHE WORST IS\n")
 	row := func(label, target string, names []string, seconds func(name string) float64) {
 		var times []float64
-		for _, name := range names {
-			if times = append(times, seconds(name)/unit); *each {
-				fmt.Printf("%s, %s: %.1f\n", label, name, times[len(times)-1])
+		units = units[len(units)-1:]
+		for i, name := range names {
+			if times = append(times, seconds(name)); i%4 == 3 || i == len(names)-1 { // a shared machine's speed drifts
+				units = append(units, scipy(m, r))
+			}
+		}
+		unit := stat.Mean(units, nil)
+		for i, name := range names {
+			if times[i] /= unit; *each {
+				fmt.Printf("%s, %s: %.1f\n", label, name, times[i])
 			}
 		}
 		worst := names[slices.Index(times, slices.Max(times))]
 		slices.Sort(times)
-		fmt.Fprintf(table, "%s\t%.1f\t%.1f\t%s\t%s\n", label, times[len(times)/2], slices.Max(times), target, worst)
+		fmt.Fprintf(table, "%s\t%.1f\t%.1f\t%s\t%s\t%s\n", label, times[len(times)/2], slices.Max(times), target, ms(unit), worst)
 	}
 	advised := func(name string) float64 { return command("analyze", "-f", path(name)) }
 	row("a verdict on a mix", "1, and 5 at worst", casesOf("everyday/*"), func(name string) float64 { return command("analyze", "--no-advice", "-f", path(name)) })
