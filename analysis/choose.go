@@ -16,6 +16,9 @@ import (
 // objective. A search takes briefEvents, and one step of a long schedule stepEvents.
 const usualEvents, mostEvents, briefEvents, stepEvents = 1.5e7, 6e7, 4e6, 1e6
 
+// tcpEvents leave a simulation's noise far below the difference between the simulated TCP and a real one.
+const tcpEvents = 6e6
+
 // Where only the figures beside the objectives rest on it, a simulation takes quickEvents if those give the mean delay to within
 // meanPrecision. The result says so if that is worse than notedPrecision.
 const quickEvents, meanPrecision, notedPrecision = 3e6, 0.25, 0.05

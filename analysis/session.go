@@ -35,14 +35,16 @@ const sessionBudget = 2.5 * job.Work
 
 func newSession(ctx context.Context, m *queue.Model, options Options) *session {
 	s := &session{Model: m, Options: options, ctx: ctx, limit: sessionBudget, events: usualEvents}
-	if s.Brief {
-		s.events, s.ObjectivesOnly = briefEvents, true
-	}
-	if s.Brief && m.HasTCP(queue.AllClasses) {
-		s.events = stepEvents
-	}
-	if s.Events > 0 {
+	s.ObjectivesOnly = s.ObjectivesOnly || s.Brief
+	switch hasTCP := m.HasTCP(queue.AllClasses); {
+	case s.Events > 0:
 		s.events = s.Events
+	case s.Brief && hasTCP:
+		s.events = stepEvents
+	case s.Brief:
+		s.events = briefEvents
+	case hasTCP:
+		s.events = tcpEvents
 	}
 	return s
 }
