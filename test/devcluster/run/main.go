@@ -99,7 +99,7 @@ func show(ctx context.Context, c *devcluster.Cluster) error {
 	for _, s := range []step{
 		{"", "apply -f config/samples", ""},
 		{"", "wait --for=condition=Ready --timeout=2m sojourn --all", ""},
-		{"Does each budget hold?", "get qp | cut -c-108", ""},
+		{"Does each budget hold?", "get qp | cut -c-100", ""},
 		{"Which qdisc keeps a call clear of a backup?", "get qp call-beside-backup -o jsonpath={.status.recommendedDrop.tc}", "limit"},
 		{"How many replicas does the service need?", "get qp replicas -o custom-columns=SET:.spec.link.servers,NEEDED:.status.headroom.servers", "12    10"},
 		{"How should traffic be split?", "get psplit", ""},
@@ -112,7 +112,7 @@ func show(ctx context.Context, c *devcluster.Cluster) error {
 		{"", "get events --field-selector=reason=HeldByLatencyBudget -o custom-columns=MESSAGE:.message --no-headers", "waiting for"},
 	} {
 		var output string
-		command, _, cut := strings.Cut(s.command, " | cut -c-108")
+		command, _, cut := strings.Cut(s.command, " | cut -c-100")
 		attempt := func() (err error) {
 			if output, err = c.Kubectl(ctx, "", strings.Fields(command)...); s.until == "" {
 				return err
@@ -129,7 +129,7 @@ func show(ctx context.Context, c *devcluster.Cluster) error {
 			continue
 		}
 		if cut {
-			output = regexp.MustCompile(`(?m)^(.{108}).+$`).ReplaceAllString(output, "$1")
+			output = regexp.MustCompile(`(?m)^(.{100}).+$`).ReplaceAllString(output, "$1")
 		}
 		if fmt.Println(); s.comment != "" {
 			fmt.Println("#", s.comment)
