@@ -8,30 +8,19 @@ import (
 
 // advance sends the packets up to a time.
 func (r *run) advance(end float64) {
-	// need is the tilted rate's integral until the next Poisson packet.
-	for need := r.ExpFloat64(); ; {
-		until := end
-		if len(r.ticks) > 0 && r.ticks[0].at < end {
-			until = r.ticks[0].at
-		}
-		if mass := r.tiltedRate * (until - r.now); mass <= need {
-			r.pass(until - r.now)
-			if until == end {
-				r.now = end
-				return
-			}
+	for {
+		switch hasArrival := r.cruise(end); {
+		case r.now >= end:
+			return
+		case !hasArrival:
+			r.retilt()
+		case len(r.ticks) > 0 && r.ticks[0].at <= r.now:
 			r.arrive(r.ticks[0].group, 0)
-			r.ticks, need = r.ticks[1:], need-mass
-			continue
+			r.ticks = r.ticks[1:]
+		default:
+			r.arrive(-1, 0)
 		}
-		r.pass(need * r.gap)
-		r.arrive(-1, 0)
-		need = r.ExpFloat64()
 	}
-}
-
-func (r *run) pass(time float64) {
-	r.now, r.service, r.logRatio = r.now+time, r.service+r.speed*time, r.logRatio+(r.tiltedRate-r.rate)*time
 }
 
 // holds reports whether at least so many packets are present.
@@ -110,13 +99,11 @@ func (r *run) arrive(group int, size float64) {
 		r.earlyWork, r.residual = r.earlyWork+size, start+size
 	}
 	r.idle, r.last = r.idle+start-r.last, start+size
-	if r.departures != nil {
-		if r.admitted == len(r.departures) && r.admitted <= r.deepest {
-			r.departures = append(r.departures, r.departures...)
-		}
-		r.departures[r.admitted&(len(r.departures)-1)] = r.last
-		r.admitted++
+	if r.admitted == len(r.departures) && r.admitted <= r.deepest {
+		r.departures = append(r.departures, r.departures...)
 	}
+	r.departures[r.admitted&(len(r.departures)-1)] = r.last
+	r.admitted++
 	if r.arriving > 0 && r.last > r.stages[r.serving+1].fromService {
 		r.retilt()
 	}

@@ -2,8 +2,8 @@ package importance
 
 import (
 	"math"
+	"sync"
 
-	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/cumulant"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/sizes"
 	"github.com/sojourn-operator/sojourn/analysis/internal/sim/source"
 )
@@ -14,8 +14,9 @@ type law struct {
 	// excess and logMoment hold E[exp(θ·size)] - 1, and the logarithm of the mean itself. rounding is what
 	// a source adds to a cumulant, on average, by sending whole packets.
 	excess, logMoment, rounding []float64
-	// sizes holds the tilted sizes.
-	sizes []source.Sizes
+	// sizes holds the tilted sizes. tables makes them quicker to draw, for the few laws that runs follow.
+	sizes  []source.Sizes
+	tables func() []*source.Table
 }
 
 // thetaStep, on a logarithmic scale, misses the least exponent by under 1% of it.
@@ -35,11 +36,17 @@ func newLaw(p *problem, theta float64) law {
 	for i := range p.flows {
 		logZ, size := sizes.LogMoment(p.flows[i].Size, theta), sizes.Tilted(p.flows[i].Size, theta)
 		l.excess, l.logMoment = append(l.excess, math.Expm1(logZ)), append(l.logMoment, logZ)
-		l.rounding = append(l.rounding, rounding(logZ))
+		l.rounding = append(l.rounding, rounding(logZ, math.Expm1(logZ)))
 		l.sizes = append(l.sizes, source.NewSizes(size))
 	}
+	l.tables = sync.OnceValue(func() (tables []*source.Table) {
+		for _, own := range l.sizes {
+			tables = append(tables, source.NewTable(own))
+		}
+		return tables
+	})
 	return l
 }
 
 // rounding averages by Simpson's rule, over a fraction of a packet that adds nothing at either end.
-func rounding(logZ float64) float64 { return (cumulant.Rounded(0.5, logZ) - logZ/2) * 2 / 3 }
+func rounding(logZ, excess float64) float64 { return (math.Log1p(excess/2) - logZ/2) * 2 / 3 }

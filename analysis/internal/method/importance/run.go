@@ -26,6 +26,7 @@ type run struct {
 	*conditional
 	clock clockedArrivals
 	ticks []tick
+	stock source.Stock
 	// Packets now arrive in one stage, and would be served in another. They weigh exp(eta) times what the law says.
 	stages            []stage
 	arriving, serving int
@@ -41,7 +42,7 @@ type run struct {
 	rate, tiltedRate, gap float64
 	logRatio              float64
 
-	// departures is a ring of those of the latest packets admitted, as many as deepest, if any length
+	// departures is a ring of those of the latest packets admitted, as many as deepest, which is zero if no length
 	// matters. At least left of them have gone, and last is the latest.
 	departures              []float64
 	deepest, admitted, left int
@@ -61,16 +62,16 @@ type run struct {
 }
 
 func newRun(o *conditional) *run {
-	r := &run{conditional: o, poisson: make([]float64, len(o.flows))}
+	r := &run{conditional: o, poisson: make([]float64, len(o.flows)), departures: make([]float64, 1)}
 	for i := range o.flows {
 		if !o.flows[i].isClocked() {
 			r.unclocked, r.tilted = append(r.unclocked, i), append(r.tilted, 0)
 		}
 	}
 	if o.firstDrop < drops.Never {
-		r.deepest, r.departures = o.full, make([]float64, 1)
+		r.deepest = o.full
 	} else if o.objective.Metric == queue.Backlog {
-		r.deepest, r.departures = o.objective.QueueLength+1, make([]float64, 1)
+		r.deepest = o.objective.QueueLength + 1
 	}
 	return r
 }

@@ -5,8 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/sojourn-operator/sojourn/analysis/internal/numeric/roots"
 )
 
 // A window is a time before 0, with what the environment brings in it.
@@ -84,21 +82,44 @@ func (o *conditional) logPerPacket(i int) float64 {
 	case !slices.ContainsFunc(o.flows, func(g group) bool { return g.isClocked() }):
 		o.perPacket[i] = math.Log1p(floats.Dot(o.mix, l.excess))
 	default:
-		cost := o.arrivals(&o.mixed, l)
-		gap := func(eta float64) float64 {
-			for k := range o.flows {
-				o.even.logMoment[k], o.even.excess[k], o.even.rounding[k] = eta, math.Expm1(eta), rounding(eta)
-			}
-			return o.arrivals(&o.mixed, &o.even) - cost
-		}
-		// The exponent has this times the packets in it, and needs about two digits.
-		low, high := slices.Min(l.logMoment), slices.Max(l.logMoment)
-		o.perPacket[i] = low
-		if high > low {
-			o.perPacket[i] = roots.Between(gap, low, high).Narrow(gap, 1e-3*low).Good
-		}
+		o.perPacket[i] = o.evenWeight(l)
 	}
 	return o.perPacket[i]
+}
+
+// evenWeight is logPerPacket for a mix with clocked flows. The logarithm of the cost is nearly straight in that of η, so few secants find it.
+func (o *conditional) evenWeight(l *law) float64 {
+	// The exponent has η times the packets in it, and needs about two digits.
+	const precision, mostSecants = 3e-3, 8
+	low, high := slices.Min(l.logMoment), slices.Max(l.logMoment)
+	wanted := o.arrivals(&o.mixed, l)
+	eta := min(max(math.Log1p(floats.Dot(o.mix, l.excess)), low), high)
+	if high == low || wanted == 0 {
+		return eta
+	}
+	var step, lastGap float64
+	for i := range mostSecants {
+		gap, slope := math.Log(wanted/o.evenCost(eta)), 1+eta/2
+		if i > 0 {
+			slope = max(1, (lastGap-gap)/step)
+		}
+		next := min(max(eta*math.Exp(gap/slope), low), high)
+		step, lastGap, eta = math.Log(next/eta), gap, next
+		if !(step*step > precision) { // what a step leaves is of the order of its square
+			break
+		}
+	}
+	return eta
+}
+
+// evenCost returns the arrivals of the mix under a law that weighs every packet by exp(η).
+func (o *conditional) evenCost(eta float64) float64 {
+	excess := math.Expm1(eta)
+	added := rounding(eta, excess)
+	for k := range o.flows {
+		o.even.logMoment[k], o.even.excess[k], o.even.rounding[k] = eta, excess, added
+	}
+	return o.arrivals(&o.mixed, &o.even)
 }
 
 // cumulant returns about log E[exp(θ(work - service))] for a window of this environment.

@@ -1,49 +1,76 @@
 package source
 
 import (
+	"math"
 	"slices"
 
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
-// Dice draw many sizes at a time. Where those are a few fixed ones, most take only a byte of a random number and a look in
-// a table (Chen and Asau 1974, "On generating random variates from an empirical distribution").
-type Dice struct {
+// A Table draws a size from one random byte, if the law is of a few fixed ones (Chen and Asau 1974, "On generating random
+// variates from an empirical distribution"). The byte picks a cell, which is an equal part of the law.
+type Table struct {
 	Sizes
-	random Random
-	// cells holds the size of each equal part of the law, or zero where two sizes share one. It is nil for other laws.
-	cells *[1 << cellBits]float64
+	// cells holds the size of each cell, or zero where it has more than one.
+	cells      [1 << cellBits]float64
+	isDiscrete bool
 }
 
 const cellBits = 8
 
-// NewDice takes a size whose weights sum to 1.
-func NewDice(size queue.Size, random Random) *Dice {
-	d := &Dice{Sizes: NewSizes(size), random: random}
-	if size.IsSpread() || slices.ContainsFunc(size, func(c queue.Component) bool { return c.Stages > 0 }) {
-		return d
+// NewTable makes that of a law.
+func NewTable(sizes Sizes) *Table {
+	t := &Table{Sizes: sizes}
+	t.isDiscrete = !t.size.IsSpread() && !slices.ContainsFunc(t.size, func(c queue.Component) bool { return c.Stages > 0 })
+	if !t.isDiscrete {
+		return t
 	}
-	d.cells = new([1 << cellBits]float64)
-	for i := range d.cells {
-		if first := d.componentAt(i, 0); first == d.componentAt(i, 1) {
-			d.cells[i] = size[first].Mean
+	var first int
+	for i, sum := range t.sums {
+		end := min(sum, 1) * float64(len(t.cells))
+		if i == len(t.sums)-1 {
+			end = float64(len(t.cells))
 		}
+		for cell := first; cell < int(end); cell++ {
+			t.cells[cell] = t.size[i].Mean
+		}
+		first = int(math.Ceil(end))
 	}
-	return d
+	return t
 }
 
-// componentAt returns the one that lies some part of the way through a cell.
-func (d *Dice) componentAt(cell int, part float64) int {
-	i, isAtEdge := slices.BinarySearch(d.sums, (float64(cell)+part)/(1<<cellBits))
-	if isAtEdge && part < 1 {
+// At returns a size, given a random cell.
+func (t *Table) At(cell uint8, r Random) float64 {
+	if size := t.cells[cell]; size > 0 {
+		return size
+	}
+	return t.within(cell, r)
+}
+
+// within is apart so that At is inlined.
+func (t *Table) within(cell uint8, r Random) float64 {
+	if !t.isDiscrete {
+		return t.drawVaried(r)
+	}
+	i, isAtEdge := slices.BinarySearch(t.sums, (float64(cell)+r.Uniform())/(1<<cellBits))
+	if isAtEdge {
 		i++
 	}
-	return min(i, len(d.sums)-1)
+	return t.size[min(i, len(t.sums)-1)].Mean
 }
+
+// Dice draw many sizes at a time.
+type Dice struct {
+	*Table
+	random Random
+}
+
+// NewDice takes a size whose weights sum to 1.
+func NewDice(size queue.Size, random Random) *Dice { return &Dice{NewTable(NewSizes(size)), random} }
 
 // Fill draws the sizes of some packets.
 func (d *Dice) Fill(sizes []float64) {
-	if d.cells == nil {
+	if !d.isDiscrete {
 		for i := range sizes {
 			sizes[i] = d.drawVaried(d.random)
 		}
@@ -52,12 +79,8 @@ func (d *Dice) Fill(sizes []float64) {
 	for part := range slices.Chunk(sizes, 64/cellBits) {
 		bits := d.random.pcg.Uint64()
 		for i := range part {
-			cell := uint8(bits)
+			part[i] = d.At(uint8(bits), d.random)
 			bits >>= cellBits
-			part[i] = d.cells[cell]
-			if part[i] == 0 {
-				part[i] = d.size[d.componentAt(int(cell), d.random.Uniform())].Mean
-			}
 		}
 	}
 }

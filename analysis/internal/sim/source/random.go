@@ -33,7 +33,7 @@ func (r Random) Uniform() float64 { return float64(r.pcg.Uint64()>>11) * 0x1p-53
 const shortList = 16
 
 // Among draws an index by the running sums of some weights, given their total.
-func (r Random) Among(sums []float64, total float64) (index int) {
+func (r Random) Among(sums []float64, total float64) int {
 	if len(sums) == 1 {
 		return 0
 	}
@@ -41,6 +41,11 @@ func (r Random) Among(sums []float64, total float64) (index int) {
 	if len(sums) > shortList {
 		return sort.Search(len(sums)-1, func(i int) bool { return sums[i] > target })
 	}
+	return Passed(sums, target)
+}
+
+// Passed returns the index at which some running sums pass a target. It looks at them all.
+func Passed(sums []float64, target float64) (index int) {
 	for _, sum := range sums[:len(sums)-1] {
 		var passed int
 		if sum <= target {
