@@ -18,7 +18,7 @@ func (r *run) cruise(end float64) (hasArrival bool) {
 	lot := r.stock.Take(r.Random)
 	poissonAt := at + lot.Gap*r.gap
 	var work, tickMoments float64
-	for ; last <= mostLast; admitted++ {
+	for ; !(last > mostLast); admitted++ {
 		isTick := len(ticks) > 0 && ticks[0].at <= poissonAt
 		at = poissonAt
 		if isTick {

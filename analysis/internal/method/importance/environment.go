@@ -19,6 +19,7 @@ type jump struct {
 type environment struct {
 	*problem
 	source.Random
+	stock source.Stock
 	// nature steers the chains as they really go: forward, and backward.
 	nature  [2]steering
 	groupOf []int
@@ -150,7 +151,8 @@ func (e *environment) walk(jumps []jump, steer *steering, backward bool, now, en
 	floats.AddScaled(e.spent, end-now, e.counts)
 	threshold, peak, began := e.threshold(e.events[0]), end, len(jumps)
 	for {
-		stay, done := e.ExpFloat64()/rate, false
+		lot := e.stock.Take(e.Random)
+		stay, done := lot.Gap/rate, false
 		if !(now+stay < end) {
 			stay, done = end-now, true
 		}
@@ -161,7 +163,7 @@ func (e *environment) walk(jumps []jump, steer *steering, backward bool, now, en
 		if done {
 			break
 		}
-		from, to := e.drawJump(steer, backward, rate)
+		from, to := e.drawJump(steer, backward, lot.Uniform()*rate)
 		e.counts[from], e.counts[to] = e.counts[from]-1, e.counts[to]+1
 		e.spent[from], e.spent[to] = e.spent[from]-(end-now), e.spent[to]+(end-now)
 		natural, drift = natural+nature.leave[to]-nature.leave[from], drift+e.drifts[to]-e.drifts[from]
@@ -179,9 +181,9 @@ func (e *environment) walk(jumps []jump, steer *steering, backward bool, now, en
 	return jumps
 }
 
-// drawJump draws the next jump, whose rate is the last of the sums.
-func (e *environment) drawJump(steer *steering, backward bool, rate float64) (from, to int) {
-	from = e.changing[e.Among(e.sums, rate)]
+// drawJump draws the next jump, given a random part of the last of the sums.
+func (e *environment) drawJump(steer *steering, backward bool, part float64) (from, to int) {
+	from = e.changing[source.Passed(e.sums, part)]
 	g := &e.groups[e.groupOf[from]]
 	if len(g.Rates) == 2 {
 		return from, 2*g.first + 1 - from

@@ -26,7 +26,6 @@ type run struct {
 	*conditional
 	clock clockedArrivals
 	ticks []tick
-	stock source.Stock
 	// Packets now arrive in one stage, and would be served in another. They weigh exp(eta) times what the law says.
 	stages            []stage
 	arriving, serving int

@@ -2,7 +2,7 @@ package source
 
 import "math"
 
-// A Lot is the random numbers of one Poisson packet.
+// A Lot is the random numbers of one event in a Poisson process: when it comes, and what it is.
 type Lot struct {
 	// Gap is exponential, with a mean of 1.
 	Gap float64
