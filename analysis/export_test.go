@@ -22,3 +22,8 @@ func by(stages ...stage) func(context.Context, *queue.Model) *queue.Result {
 
 // CanSample reports whether some method for rare events takes a model's features.
 func CanSample(m *queue.Model) bool { return isTaken(sampling, m) }
+
+// BySampling answers it as a search would by the methods for rare events, or returns nil.
+func BySampling(ctx context.Context, m *queue.Model) *queue.Result {
+	return newSession(ctx, m, Options{Brief: true}).answer(sampling)
+}

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/cumulant"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/drops"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/internal/rank"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
@@ -26,6 +27,18 @@ func (p *problem) addClasses(view *rank.View, flows []cumulant.Group) {
 	}
 	p.thetas = cumulant.NewRange(slices.Concat(flows, cumulant.Flows(&view.Above), []cumulant.Group{{Size: view.Blocker}}))
 	p.clumped = p.clumped || p.blocker != nil || p.higher != nil || p.Link.Burst > 0
+}
+
+// isLateOnlyByDrops reports whether a class below others has a deadline so long that every window's bound on missing it is omitted. Its
+// objective is then one on loss, which spares drawing the higher classes until the deadline.
+func (p *problem) isLateOnlyByDrops() bool {
+	if p.higher == nil || p.objective.Metric != queue.Late || len(p.events) < 2 {
+		return false
+	}
+	late := *p
+	late.events = p.events[len(p.events)-1:]
+	m, err := newFitter(&late).newMixture(omitted * p.objective.Limit)
+	return err == nil && len(m.components) == 0
 }
 
 // withHigher yields the flows of the class, and of those above it.
@@ -66,6 +79,16 @@ func (f *fitter) higherTilt(t *tilt) *tilt {
 	return higher
 }
 
+// higherMoment returns the logarithm of the mean of that part's weight. Its near part has none, and the classes are stationary, so
+// it is left out. A search could not read a short far part from the loops' windows, which are octaves apart.
+func (f *fitter) higherMoment(t *tilt) float64 {
+	higher := f.higherTilt(t)
+	if higher.near > 0 {
+		higher.near, higher.far = 0, t.far
+	}
+	return f.above.logMoment(higher)
+}
+
 func (p *problem) higherTimes(times []float64) (higher []float64) {
 	for cell := 0; cell < aheadCells && p.delay > 0; cell++ {
 		higher = append(higher, p.delay*float64(cell)/aheadCells)
@@ -100,28 +123,32 @@ func (h *history) outcomeBelow() float64 {
 	}
 	clock := h.linkClock()
 	q := priorityQueue{lanes: h.lanes, free: math.Inf(-1), lag: h.lag}
-	offer := func(class int, link *queue.Link, at float64, l lump) {
-		now, own := clock.served(at), &q.lanes[class]
+	links, firstDrops := make([]*queue.Link, last+1), make([]int, last+1)
+	for class := range links {
+		links[class] = &h.Link
+		if class < last {
+			links[class] = classes.For(class)
+		}
+		firstDrops[class] = drops.First(links[class])
+	}
+	offer := func(class int, at float64, l lump) {
+		present, own := q.present(class, clock.served(at)), &q.lanes[class]
 		for range l.count {
-			if drop := link.DropChance(q.present(class, now)); drop == 0 || h.Uniform() >= drop {
+			if present < firstDrops[class] || h.Uniform() >= links[class].DropChance(present) {
 				own.works = append(own.works, l.size)
+				present++
 			}
 		}
-	}
-	links := make([]*queue.Link, last)
-	for class := range links {
-		links[class] = classes.For(class)
 	}
 	higherUntil := func(end float64) {
 		for ; len(above) > 0 && h.delay-above[len(above)-1].age < end; above = above[:len(above)-1] {
 			p := above[len(above)-1]
-			class := h.above.flows[p.group].class
-			offer(class, links[class], h.delay-p.age, p)
+			offer(h.above.flows[p.group].class, h.delay-p.age, p)
 		}
 	}
 	for _, p := range slices.Backward(own) {
 		higherUntil(-p.age)
-		offer(last, &h.Link, -p.age, p)
+		offer(last, -p.age, p)
 	}
 	higherUntil(0)
 	found := q.present(last, 0)
@@ -146,15 +173,14 @@ type priorityQueue struct {
 // present runs on to a time, and returns a class's packets then.
 func (q *priorityQueue) present(class int, now float64) int {
 	for q.free < now {
-		first := slices.IndexFunc(q.lanes, func(l lane) bool { return l.started < len(l.works) })
-		if first < 0 {
+		l := q.firstWaiting()
+		if l == nil {
 			for i := 0; i < len(q.lanes) && q.free+q.lag <= 0; i++ { // they had gone before the lower packet came
 				q.lanes[i].gone = q.lanes[i].started
 			}
 			q.free = now
 			break
 		}
-		l := &q.lanes[first]
 		q.free += l.works[l.started]
 		l.works[l.started] = q.free
 		l.started++
@@ -164,6 +190,16 @@ func (q *priorityQueue) present(class int, now float64) int {
 		l.gone++
 	}
 	return len(l.works) - l.gone
+}
+
+// firstWaiting returns the highest lane with a packet that has not started, or nil.
+func (q *priorityQueue) firstWaiting() *lane {
+	for i := range q.lanes {
+		if l := &q.lanes[i]; l.started < len(l.works) {
+			return l
+		}
+	}
+	return nil
 }
 
 // A linkClock gives the link's work since time 0, at times that never go back.

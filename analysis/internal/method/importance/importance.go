@@ -49,23 +49,11 @@ const unseenInClimbs = 0.15
 // Solve estimates the model's one objective. For one on delivered packets, it gives the share of all
 // offered packets that are delivered late. The seed varies the draws. losses, if given, holds each flow's.
 func Solve(j *job.Job, seed uint64, losses ...float64) (*queue.Result, error) {
-	if err := loop.Afford(j); err != nil {
+	p, err := pose(j, losses...)
+	if err != nil {
 		return nil, err
 	}
-	view := rank.Of(j, j.ClassOf(j.Objectives[0]), losses...)
-	if j.Link.Burst > 0 && len(j.Link.Classes) > 0 || len(view.Own.Flows) == 0 {
-		return nil, job.ErrUnsupported
-	}
-	own := *j
-	own.Model = &view.Own
-	defer func() { j.Spent = own.Spent }()
-	p := newProblem(&own, view)
-	if len(p.events) == 0 || p.objective.Limit == 0 || p.senderRate == 0 && p.objective.Metric != queue.Backlog || p.events[len(p.events)-1].late && p.delay <= 0 {
-		return nil, job.ErrUnsupported
-	}
-	if p.isFilledByBlocker() {
-		return nil, job.ErrUnsupported
-	}
+	defer func() { j.Spent = p.Spent }()
 	limit := p.objective.Limit
 	m, err := newFitter(p).newMixture(omitted * limit)
 	if err != nil {
@@ -91,4 +79,31 @@ func Solve(j *job.Job, seed uint64, losses ...float64) (*queue.Result, error) {
 		p.blocker.allow(r, slices.MaxFunc(m.components[:len(m.components)-1], func(a, b *component) int { return cmp.Compare(a.logBound, b.logBound) }).theta)
 	}
 	return r, nil
+}
+
+// pose returns the problem of the class that the model's one objective is on. That has a job of its own, which books the work.
+func pose(j *job.Job, losses ...float64) (*problem, error) {
+	if err := loop.Afford(j); err != nil {
+		return nil, err
+	}
+	view := rank.Of(j, j.ClassOf(j.Objectives[0]), losses...)
+	if j.Link.Burst > 0 && len(j.Link.Classes) > 0 || len(view.Own.Flows) == 0 {
+		return nil, job.ErrUnsupported
+	}
+	own := *j
+	own.Model = &view.Own
+	p := newProblem(&own, view)
+	if len(p.events) == 0 || p.objective.Limit == 0 || p.senderRate == 0 && p.objective.Metric != queue.Backlog || p.events[len(p.events)-1].late && p.delay <= 0 {
+		return nil, job.ErrUnsupported
+	}
+	if p.isFilledByBlocker() {
+		return nil, job.ErrUnsupported
+	}
+	if p.isLateOnlyByDrops() {
+		lost := p.objective
+		lost.Metric, lost.Delay = queue.Loss, 0
+		view.Own.Objectives = []queue.Objective{lost}
+		p = newProblem(&own, view)
+	}
+	return p, nil
 }

@@ -105,7 +105,7 @@ func (f *fitter) logMoment(t *tilt) (sum float64) {
 		sum += float64(g.Count) * (own + math.Log(floats.Dot(g.start, h)))
 	}
 	if f.above != nil && !t.laid {
-		sum += f.above.logMoment(f.higherTilt(t))
+		sum += f.higherMoment(t)
 	}
 	return sum + f.blocker.logMoment(t.theta)
 }
