@@ -102,7 +102,7 @@ bench-operator: ## Time the operator at scale on a real API server
 	go test -run '^$$' -bench . -benchtime 1x -timeout 30m ./test/e2e
 
 accuracy: ## Measure how often "met" is false, the approximations, the bounds and the simulator's intervals
-	go test -v -timeout 120m -run 'MetIsNever|Splitting|EveryService|RareEvent|LargeMixes|HeavyTraffic|Cover|Throughput|Piecewise|DropsChange|MD1|General' ./analysis -thorough
+	go test -v -timeout 120m -run 'MetIsNever|SampledAdvice|Splitting|EveryService|RareEvent|LargeMixes|HeavyTraffic|Cover|Throughput|Piecewise|DropsChange|MD1|General' ./analysis -thorough
 	go test -v -run SimulatedTandem ./internal/budget/tandem
 
 validate: ## Set predictions beside this kernel's queues and a real proxy (needs root)

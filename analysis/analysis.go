@@ -75,7 +75,7 @@ func Analyze(ctx context.Context, m *queue.Model, options Options) (*queue.Resul
 func analyzePadded(ctx context.Context, m *queue.Model, options Options) (*queue.Result, error) {
 	isThroughput := func(o queue.Objective) bool { return o.Metric == queue.Throughput }
 	s := newSession(ctx, part.WithObjectives(m, slices.DeleteFunc(slices.Clone(m.Objectives), isThroughput)...), options)
-	r := s.answer(stagesOf(s.Model, job.Usual, s.Options)...)
+	r := s.answer(stagesOf(s.Model, job.Usual.In(ctx), s.Options)...)
 	if r == nil {
 		return nil, explain(ctx, m, cmp.Or(s.fatal, job.ErrBudget))
 	}

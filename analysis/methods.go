@@ -10,6 +10,7 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/degenerate"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/drain"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/embedded"
+	"github.com/sojourn-operator/sojourn/analysis/internal/method/importance"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/priority"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/qbd"
 	"github.com/sojourn-operator/sojourn/analysis/internal/method/servers"
@@ -169,4 +170,7 @@ var methods = []method{
 	{"Simulation", queue.Simulated, throughputSimulation, 0, simulable | services | throughput, nil, alone(simulateThroughput)},
 	{"Collisions", queue.Simulated, hashCollisions, feature.FairQueue, simulable | averages | throughput, nil, nil},
 	{"Replay", queue.Exact, replay, 0, anyQueue&^feature.ScheduledFlows&^clumps | someServers | replicas | anyBucket | qdiscs | averages | throughput, nil, nil},
+
+	{"", 0, gauge, tcp, simulable | shares, nil, abovetcp.Solve},
+	{"", 0, gauge, 0, lightTailed, nil, alone(importance.Gauge)},
 }

@@ -181,7 +181,7 @@ func (s *session) analyzePart(m *queue.Model, ask job.Ask, budget float64) *queu
 	if r, found := s.simulated[string(key)]; found || budget <= 0 {
 		return r
 	}
-	r := other.answer(stagesOf(m, ask.By, other.Options)...)
+	r := other.answer(stagesOf(m, ask.By.In(s.ctx), other.Options)...)
 	s.spent += other.spent
 	if key != nil {
 		s.simulated[string(key)] = r

@@ -33,6 +33,7 @@ const (
 	throughputSimulation
 	hashCollisions
 	replay
+	gauge
 )
 
 // stagesOf returns the stages that a model goes through, in order.
@@ -48,6 +49,8 @@ func stagesOf(m *queue.Model, by job.Methods, options Options) []stage {
 		return []stage{shortcut, exact, parts, bounds, sampling, settledSteps}
 	case by == job.Simulation:
 		return []stage{simulation}
+	case by == job.Gauge:
+		return []stage{shortcut, gauge}
 	case by == job.Throughput:
 		return []stage{throughputSimulation}
 	case by == job.RareStates && options.Method == Simulation:
@@ -105,6 +108,8 @@ func (st stage) rule() rule {
 		return rule{isOpen: isUnresolved, wanted: never, budget: sessionBudget}
 	case longSimulation:
 		return rule{isOpen: needsLongSimulation, wanted: never, budget: sessionBudget}
+	case gauge:
+		return rule{isOpen: isUnknown, wanted: never, apart: true}
 	case settledSteps:
 		return rule{isOpen: needsSteps, wanted: never, apart: true, budget: piecewiseBudget}
 	}
@@ -114,10 +119,7 @@ func (st stage) rule() rule {
 // isRare reports whether an objective is on a probability that could be too small to simulate.
 func isRare(o queue.Objective) bool { return o.Metric != queue.MeanDelay && o.Limit < 1 }
 
-// commonLimit is about the least at which plain simulation is quicker than importance sampling, on the sites that make bench times.
-const commonLimit = 0.01
-
-func isCommon(o queue.Objective) bool { return o.Limit >= commonLimit }
+func isCommon(o queue.Objective) bool { return o.Limit >= job.CommonLimit }
 
 // A standing is an objective and its place, with its prediction so far, and the stage that gave that.
 type standing struct {
@@ -141,7 +143,7 @@ func isUnsettled(s *session, p standing) bool {
 	switch o := p.objective; {
 	case !isRare(o), s.ObjectivesOnly && p.from == lowestClass && isCommon(o):
 		return false
-	case s.Brief && p.from == simulation && !p.AtMost && p.Held(o)-p.Error > max(commonLimit, 2*o.Limit): // it was seen often
+	case s.Brief && p.from == simulation && !p.AtMost && p.Held(o)-p.Error > max(job.CommonLimit, 2*o.Limit): // it was seen often
 		return false
 	case p.AtMost:
 		return p.Held(o)+p.Error > 2*job.Negligible*o.Limit

@@ -42,9 +42,8 @@ func FindBuffer(ctx context.Context, m *queue.Model, method analysis.Method, res
 		}
 	}
 	for _, buffer := range tries {
-		w := &wholeSearch{probe: s.newProbe(m, result), known: map[int]float64{}}
-		w.model = func(buffer int) *queue.Model { return withPolicy(m, class, policy{buffer, link.Drop}) }
-		atBuffer := w.excess(w.model(buffer))
+		w := s.newWholeSearch(m, result, link.Buffer, func(buffer int) *queue.Model { return withPolicy(m, class, policy{buffer, link.Drop}) })
+		atBuffer := w.excess(float64(buffer))
 		if atBuffer > 0 {
 			continue
 		}

@@ -8,7 +8,6 @@ import (
 
 	"github.com/sojourn-operator/sojourn/analysis"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
-	"github.com/sojourn-operator/sojourn/internal/bisect"
 )
 
 // Count is the most sources of one flow that meet every objective, beside the other flows as they are.
@@ -46,13 +45,13 @@ func FindCounts(ctx context.Context, m *queue.Model, method analysis.Method, res
 // mostSources may be given the lead of a flow that is alike. It returns its own, or nil if that tells nothing.
 func (s *search) mostSources(m *queue.Model, result *queue.Result, h Headroom, flow int, given *lead) (Count, *lead) {
 	own, ceiling := m.Flows[flow].Count, mostWorthTrying(m, flow)
-	w := &wholeSearch{probe: s.newProbe(m, result), Search: bisect.Search{Bad: own}, known: map[int]float64{own: excess(m, result, nil)}}
-	w.model = func(count int) *queue.Model {
+	w := s.newWholeSearch(m, result, own, func(count int) *queue.Model {
 		other := *m
 		other.Flows = slices.Clone(m.Flows)
 		other.Flows[flow].Count = count
 		return &other
-	}
+	})
+	w.Bad, w.known[own] = own, excess(m, result, nil)
 	w.last, w.full, w.defers = own, sourcesAt(m, flow, 1), result.Meets(m)
 	if result.Meets(m) {
 		w.Good, w.Bad = own, ceiling+1
@@ -62,7 +61,13 @@ func (s *search) mostSources(m *queue.Model, result *queue.Result, h Headroom, f
 	if result.Meets(m) && (!isWatched(m, flow) || m.Flows[flow].TCP != nil) {
 		guess = ceiling
 	}
-	if given != nil && !w.Done() {
+	isGuided := !w.Done() && w.canGuide(w.watched(), float64(own))
+	if isGuided && h.LinkScale > 0 {
+		atLimit := *m
+		atLimit.Link.Rate = m.Link.Rate.Scaled(h.LinkScale)
+		w.assume(w.watched(), &atLimit)
+	}
+	if given != nil && !w.Done() && !isGuided {
 		var bad int
 		guess, bad = given.follow(m, flow)
 		if w.agrees(guess, bad, given.atGood) {
@@ -79,7 +84,7 @@ func (s *search) mostSources(m *queue.Model, result *queue.Result, h Headroom, f
 	}
 	// One source in a few is worth a full analysis, if only the margin of a brief one turned it down.
 	if w.Done() && w.failedByMargin && w.Bad != own && w.Bad <= min(ceiling, manyUnits) && !s.isOver() && (given == nil || w.Bad <= own+fewUnits) {
-		more := w.model(w.Bad)
+		more := w.model(float64(w.Bad))
 		if r := s.objectivesOf(more); r != nil && r.Meets(more) {
 			count = Count{Most: w.Bad}
 		}

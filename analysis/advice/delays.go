@@ -27,6 +27,8 @@ const (
 	exactDelay, simulatedDelay = 5e-4, 0.02
 	// Each step changes the delay by a factor from leastDelayStep to mostDelayStep. After delaySteps of them, the search gives up.
 	leastDelayStep, mostDelayStep, delaySteps = 1.02, 4, 12
+	// The guide may go mostGuidedStep times as far.
+	mostGuidedStep = 16
 	// If a longer delay lowers the excess by less than flatExcess, what is left may be drops.
 	flatExcess = 0.5
 )
@@ -44,36 +46,41 @@ func (s *search) keptDelay(m *queue.Model, result *queue.Result, i int) float64 
 		return s.roundDelay(kept, o.Delay)
 	}
 	// The search is on the time beyond propagation, in which the logarithm of a tail is nearly straight.
-	at := func(time float64) float64 {
-		if s.isOver() {
-			return math.Inf(1)
-		}
-		other := *m
+	alone, own := *m, *result
+	alone.Objectives, own.Objectives = m.Objectives[i:i+1], result.Objectives[i:i+1]
+	x, y := max(0, o.Delay-m.Link.Propagation), excess(&alone, &own, nil)
+	p := s.newProbe(&alone, &own, x, func(time float64) *queue.Model {
+		other := alone
 		other.Objectives = []queue.Objective{o}
 		other.Objectives[0].Delay = m.Link.Propagation + time
-		return excess(&other, s.analyze(&other, true), nil)
-	}
-	x := max(0, o.Delay-m.Link.Propagation)
-	y := excess(m, result, func(other queue.Objective) bool { return other == o })
+		return &other
+	})
 	next := guessDelay(m, result, o) - m.Link.Propagation
 	if !(next > 0) || (next > x) != (y > 0) {
 		next = stepDelay(cmp.Or(x, o.Delay, 1e-3), y, 0, math.NaN())
 	}
 	for range delaySteps {
-		atNext := at(next)
+		ahead := stretch{from: x, to: next / mostGuidedStep, step: math.Abs(next - x), width: simulatedDelay * next}
+		if y > 0 {
+			ahead.to, ahead.fromFails = next*mostGuidedStep, true
+		}
+		if guided, found := p.guided(ahead); found {
+			next = guided
+		}
+		atNext := p.excess(next)
 		if s.isOver() {
 			break
 		}
 		if isFlat := atNext > 0 && atNext > y-flatExcess; isFlat && y > 0 && s.dropsTooMuch(m, o) {
 			break
 		}
-		if s.isAtLimit(atNext) {
+		if p.isNearEnough(next, atNext, -simulatedDelay*next) {
 			return s.roundDelay(m.Link.Propagation+next, o.Delay)
 		}
 		if (atNext <= 0) != (y <= 0) {
 			bracket := roots.Across(x, y, next, atNext)
 			scale := cmp.Or(m.Link.Propagation+bracket.Bad, simulatedDelay*bracket.Good)
-			return s.roundDelay(m.Link.Propagation+s.settle(bracket, at, exactDelay*scale, simulatedDelay*scale), o.Delay)
+			return s.roundDelay(m.Link.Propagation+p.settle(bracket, exactDelay*scale, simulatedDelay*scale), o.Delay)
 		}
 		x, y, next = next, atNext, stepDelay(next, atNext, x, y)
 	}

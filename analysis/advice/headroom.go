@@ -96,13 +96,20 @@ func FindFlowScale(ctx context.Context, m *queue.Model, method analysis.Method, 
 		m.Flows = slices.Clone(m.Flows)
 		m.Flows[flow] = m.Flows[flow].Scaled(math.Exp(strain))
 	}
-	slowest := *m
-	slow(&slowest, math.Log(leastFlowScale))
-	if s.newProbe(m, result).excess(&slowest) > 0 {
+	if s.newProbe(m, result, 0, strained(m, slow)).excess(math.Log(leastFlowScale)) > 0 {
 		return math.NaN(), s.err
 	}
 	strain := s.strain(m, result, math.Log(leastFlowScale), false, slow)
 	return round(math.Exp(strain), 5, math.Floor), s.err
+}
+
+// strained returns the models that some strain makes of one.
+func strained(m *queue.Model, apply func(*queue.Model, float64)) func(strain float64) *queue.Model {
+	return func(strain float64) *queue.Model {
+		other := *m
+		apply(&other, strain)
+		return &other
+	}
 }
 
 // A search goes at most approach of the way to a full link at a time.
@@ -127,12 +134,7 @@ func (s *search) strain(m *queue.Model, result *queue.Result, least float64, cos
 		// margin covers the difference between a brief analysis and a full one.
 		margin = 1e-4
 	)
-	probe := s.newProbe(m, result)
-	at := func(strain float64) float64 {
-		strained := *m
-		apply(&strained, strain)
-		return probe.excess(&strained)
-	}
+	probe := s.newProbe(m, result, 0, strained(m, apply))
 	// Analyses are most expensive near saturation. Without drops the long run ends there, and with them most objectives do.
 	saturation, near := math.Inf(1), width
 	if regime := m.Span().Regime; regime == queue.LongRun || regime == queue.Periodic {
@@ -172,14 +174,21 @@ func (s *search) strain(m *queue.Model, result *queue.Result, least float64, cos
 			next = min(next, x+approach*(saturation-x))
 		}
 		next = max(least, min(next, farthest))
+		ahead := stretch{from: x, to: least, fromFails: true, step: math.Abs(next - x), width: noticed}
+		if direction > 0 {
+			ahead.to, ahead.fromFails = min(farthest, max(next, saturation)), false
+		}
+		if guided, found := probe.guided(ahead); found {
+			next = guided
+		}
 		before := s.spent
-		atNext := at(next)
+		atNext := probe.excess(next)
 		if s.cutShort {
 			break
 		}
-		good, found := next, s.isAtLimit(atNext)
+		good, found := next, probe.isNearEnough(next, atNext, noticed)
 		if !found && (atNext <= 0) != (y <= 0) {
-			good, found = s.settle(roots.Across(x, y, next, atNext), at, width, noticed), true
+			good, found = probe.settle(roots.Across(x, y, next, atNext), width, noticed), true
 		}
 		switch {
 		case s.err != nil:

@@ -145,10 +145,17 @@ func excess(m *queue.Model, r *queue.Result, chosen func(queue.Objective) bool) 
 // simulation may not have seen. Where that does not decide the side of the limit, it is left out, as it hides how far off the limit is.
 func logRatio(o queue.Objective, p queue.Prediction) float64 {
 	if p.Method.Kind == queue.Simulated && !p.AtMost && (p.Meets(o) || p.Held(o) > o.Limit) {
-		p.Error = min(p.Error, 2*mostNoise*p.Held(o))
+		counted := 2 * mostNoise
+		if p.Method.Name == "ImportanceSampling" {
+			counted = mostSamplingError
+		}
+		p.Error = min(p.Error, counted*p.Held(o))
 	}
 	return math.Log((p.Held(o) + p.Error) / o.Limit)
 }
+
+// Importance sampling's error is all noise, so more of it is counted. With mostSamplingError, a search still ends at a third of the limit or more.
+const mostSamplingError = 1.1
 
 // round keeps some significant digits, rounding with math.Floor or math.Ceil.
 func round(x float64, digits int, direction func(float64) float64) float64 {

@@ -11,7 +11,6 @@ import (
 type wholeSearch struct {
 	*probe
 	bisect.Search
-	model func(n int) *queue.Model
 	// known holds the excess at the numbers that have been analysed. last is the latest of those, and before the one before it.
 	known        map[int]float64
 	last, before int
@@ -30,8 +29,33 @@ const (
 	hopeless = 1.5
 )
 
+// newWholeSearch starts from the result of a model, which is that of some number.
+func (s *search) newWholeSearch(m *queue.Model, result *queue.Result, own int, model func(n int) *queue.Model) *wholeSearch {
+	return &wholeSearch{probe: s.newProbe(m, result, float64(own), func(n float64) *queue.Model { return model(int(n)) }), known: map[int]float64{}}
+}
+
+// guidedOr returns the number that the guide proposes, or else another.
+func (w *wholeSearch) guidedOr(other int) int {
+	s := stretch{from: float64(w.Good), to: float64(w.Bad), width: 1, isWhole: true}
+	if _, isKnown := w.known[w.Good]; !isKnown {
+		s.from, s.to, s.fromFails = s.to, float64(w.inside(w.Good)), true
+	} else if w.full > w.Good+1 {
+		s.to = min(s.to, float64(w.full))
+	}
+	s.step = max(1, math.Abs(float64(other)-s.from))
+	var aim float64
+	if other >= manyUnits {
+		aim = bandMiddle
+	}
+	if n, found := w.propose(w.watched(), s, aim); found {
+		w.spent = min(w.spent, searchBudget) // the guide's few tries are worth having, even where many objectives make each one dear
+		return w.inside(int(math.Round(n)))
+	}
+	return other
+}
+
 func (w *wholeSearch) try(n int) {
-	y := w.excess(w.model(n))
+	y := w.excess(float64(n))
 	if !w.cutShort {
 		w.known[n], w.before, w.last = y, w.last, n
 		w.Report(n, y <= 0)
@@ -44,11 +68,11 @@ func (w *wholeSearch) run(guess int) {
 		return
 	}
 	if _, isKnown := w.known[guess]; !isKnown || guess != w.last {
-		w.try(w.inside(guess))
+		w.try(w.guidedOr(w.inside(guess)))
 	}
 	w.Search = bisect.Search{Good: w.Good, Bad: w.Bad, FromBad: w.last == w.Bad, Stride: w.Stride, Growth: 3}
 	for !w.isSettled() && !w.isBracketed() {
-		w.try(w.stride())
+		w.try(w.guidedOr(w.stride()))
 	}
 	// An interpolation that does not halve the gap in two tries gives way to a bisection.
 	for gaps := [2]int{math.MaxInt, math.MaxInt}; !w.isSettled(); {
@@ -57,7 +81,7 @@ func (w *wholeSearch) run(guess int) {
 			n = aimed
 		}
 		gaps = [2]int{gaps[1], w.Gap()}
-		w.try(n)
+		w.try(w.guidedOr(n))
 	}
 }
 
@@ -69,7 +93,7 @@ func (w *wholeSearch) runDeferring(guess int) {
 		return
 	}
 	answer := w.Good
-	atAnswer := w.judgeDeferred(w.model(answer))
+	atAnswer := w.judgeDeferred(float64(answer))
 	if atAnswer <= 0 {
 		return
 	}
@@ -109,7 +133,10 @@ func (w *wholeSearch) isSettled() bool {
 	case !w.simulated || !isKnown:
 		return false
 	case w.Good >= manyUnits:
-		return w.isAtLimit(atGood) || w.isBracketed() && float64(w.Gap()) <= simulatedGap*float64(w.Good)
+		gap := math.Copysign(math.Ceil(simulatedGap*float64(w.Good)), float64(w.Bad-w.Good))
+		return w.isBracketed() && float64(w.Gap()) <= simulatedGap*float64(w.Good) || w.isNearEnough(float64(w.Good), atGood, gap)
+	case w.leastAt(float64(w.inside(w.Good)), float64(w.Good)) > nearBand:
+		return true
 	case w.isAtLimit(atGood) && math.Abs(w.slope(w.Good, w.Bad)) < noisySlope:
 		return true
 	}

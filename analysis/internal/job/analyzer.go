@@ -1,6 +1,10 @@
 package job
 
-import "github.com/sojourn-operator/sojourn/analysis/queue"
+import (
+	"context"
+
+	"github.com/sojourn-operator/sojourn/analysis/queue"
+)
 
 // An Analyzer answers a smaller model for a reduction, and books the work. It returns nil if no method fits. A failure
 // that no other method can mend also ends the whole analysis, so a reduction cannot lose one.
@@ -36,7 +40,27 @@ const (
 	RareStates
 	// Throughput is the simulation of an objective on that.
 	Throughput
+	// Gauge gives no answer, but a figure that rises and falls with a rare event's probability, and is far quicker to find.
+	Gauge
 )
+
+// GaugeRatio is the most that a gauge is taken to be above the probability. It is ten times the most on the everyday mixes.
+const GaugeRatio = 3000
+
+type methodsKey struct{}
+
+// WithMethods returns a context under which some methods take the place of the usual ones.
+func WithMethods(ctx context.Context, by Methods) context.Context {
+	return context.WithValue(ctx, methodsKey{}, by)
+}
+
+// In returns the methods that these stand for under a context.
+func (by Methods) In(ctx context.Context) Methods {
+	if usual, isSet := ctx.Value(methodsKey{}).(Methods); isSet && by == Usual {
+		return usual
+	}
+	return by
+}
 
 // Like returns the ask for a model that stands for the job's own.
 func (j *Job) Like() Ask { return Ask{ObjectivesOnly: j.ObjectivesOnly, Backlogged: j.Backlogged} }

@@ -33,6 +33,8 @@ const (
 	Negligible = 1e-3
 	// Precision is the error, as a part of the value, at which an estimate is good enough.
 	Precision = 0.2
+	// CommonLimit is about the least at which plain simulation is quicker than importance sampling, on the sites that make bench times.
+	CommonLimit = 0.01
 	// DropTolerance is the part of an objective's value that drops may change, for a method that ignores them to be exact.
 	DropTolerance = 1e-4
 )

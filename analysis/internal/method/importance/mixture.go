@@ -100,8 +100,7 @@ func (f *fitter) newMixture(floor float64) (*mixture, error) {
 
 // tilts fits the first of some windows, and again for each violent state that is set aside.
 func (f *fitter) tilts(e event, fit fit, windows []float64, logFloor float64, withEndedBursts bool) (tilts []*tilt) {
-	rates := f.allRates()
-	floats.Scale(fit.admit, rates[:f.link.first])
+	rates := f.admitted(fit)
 	for round := 0; rates != nil && round <= mostSetAside; round++ {
 		t := fit.tilt(windows[0], rates)
 		if t == nil || !(t.logBound+math.Log(e.chance) >= logFloor) {
@@ -137,6 +136,13 @@ type fit struct {
 	tilt func(window float64, rates []float64) *tilt
 	// admit is the part of the flows' rates that it starts from.
 	admit float64
+}
+
+// admitted returns the states' rates that a fit starts from.
+func (f *fitter) admitted(fit fit) []float64 {
+	rates := f.allRates()
+	floats.Scale(fit.admit, rates[:f.link.first])
+	return rates
 }
 
 func (f *fitter) fits(e event, logFloor float64) []fit {
