@@ -52,6 +52,9 @@ func eventsFor(m *queue.Model, options Options) float64 {
 
 // simulate runs a simulation that is no longer than its figures need.
 func simulate(j *job.Job, analyze job.Analyzer) (r *queue.Result, err error) {
+	if j.Events == briefEvents && j.Brief && !j.Figures && !canResolve(j) { // a search needs only an idea of how far off it is
+		j.Events = roughEvents
+	}
 	if !j.Quick || j.Span().Regime != queue.LongRun || len(j.Objectives) == 0 ||
 		slices.ContainsFunc(j.Objectives, func(o queue.Objective) bool { return !isRare(o) }) {
 		return simulateFor(j, analyze, j.Events)
@@ -75,6 +78,12 @@ func simulate(j *job.Job, analyze job.Analyzer) (r *queue.Result, err error) {
 	j.Model = model
 	noteUnvisited(j, r, j.Events)
 	return r, nil
+}
+
+// canResolve reports whether a simulation could show any objective to be met.
+func canResolve(j *job.Job) bool {
+	least := sim.Resolution(j, j.Events)
+	return slices.ContainsFunc(j.Objectives, func(o queue.Objective) bool { return !isRare(o) || o.Limit >= least })
 }
 
 func followsLowest(j *job.Job) bool {

@@ -37,6 +37,19 @@ func Sketch(ctx context.Context, q *resolve.Queue) (_ *Prediction, err error) {
 	return &Prediction{Queue: q, Result: result}, err
 }
 
+// RoughLoss returns the share of its packets that a queue's link drops. If that takes a simulation, it is a short one, good for one digit.
+func RoughLoss(ctx context.Context, q *resolve.Queue) (_ float64, err error) {
+	defer guard(&err, queuePath)
+	const events = 3e6
+	m := q.Model
+	m.Objectives = nil
+	result, err := analysis.Analyze(ctx, &m, analysis.Options{Method: q.Method, Events: events})
+	if err != nil {
+		return 0, err
+	}
+	return result.Loss, nil
+}
+
 // Replay sends packets through the link of a queue that has one flow and a horizon.
 func Replay(ctx context.Context, q *resolve.Queue, packets iter.Seq2[float64, float64]) (_ *Prediction, err error) {
 	defer guard(&err, queuePath)

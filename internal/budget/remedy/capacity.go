@@ -55,7 +55,7 @@ func (f *finder) speedUp(factor float64) proposal {
 		return f.editLink(message, func(link *v1alpha1.Link) { link.Rate = written(rate) })
 	}
 	mean := units.Rate{PerSecond: f.Prediction.Model.Link.Rate.Mean(0), Bits: f.Prediction.Link.Bits}
-	needed := units.Rate{PerSecond: factor * mean.PerSecond, Bits: mean.Bits}
+	needed := units.Rate{PerSecond: units.RoundUp(factor*mean.PerSecond, rateDigits), Bits: mean.Bits}
 	message := fmt.Sprintf("%s needs a mean of %s, and has %s: raise all its rates in proportion.", capitalized(name), needed.Spoken(rateDigits), mean.Spoken(rateDigits))
 	return f.editLink(message, func(link *v1alpha1.Link) {
 		var schedule *v1alpha1.Schedule

@@ -65,7 +65,7 @@ func (f *finder) named(flows []int) string {
 }
 
 func (f *finder) guess(p proposal) bool {
-	p.isGuess = true
+	p.isGuess, p.requeues = true, true
 	return f.offer(p)
 }
 
@@ -221,5 +221,7 @@ func (f *finder) otherBuffer() {
 	if present := q.Model.Link.For(class).Buffer; present > 0 {
 		message = fmt.Sprintf("Change the buffer of %s from %d to %d packets.", f.nameOf(class), present, buffer)
 	}
-	f.offer(f.editQueue(class, message, func(own *v1alpha1.Class) { own.Buffer = int32(buffer) }))
+	p := f.editQueue(class, message, func(own *v1alpha1.Class) { own.Buffer = int32(buffer) })
+	p.requeues = true
+	f.offer(p)
 }

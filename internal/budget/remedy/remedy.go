@@ -9,10 +9,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"k8s.io/utils/ptr"
 
+	"github.com/sojourn-operator/sojourn/analysis"
+	"github.com/sojourn-operator/sojourn/analysis/queue"
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
 	"github.com/sojourn-operator/sojourn/internal/budget/admission"
 	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
@@ -56,6 +59,8 @@ type proposal struct {
 	removed admission.Counts
 	// isGuess means that no search lies behind it, so that a quick analysis should look at it first.
 	isGuess bool
+	// requeues means that it changes which packets wait or are dropped, so that others may pay for it.
+	requeues bool
 }
 
 // A finder collects the remedies of one case.
@@ -98,7 +103,7 @@ func (f *finder) offer(p proposal) bool {
 	if after == nil {
 		return false
 	}
-	p.Message += sideEffects(f.Prediction.Status(), after.Status())
+	p.Message += f.sideEffects(p, after)
 	f.found = append(f.found, p.Remedy)
 	return true
 }
@@ -107,14 +112,32 @@ func (f *finder) offer(p proposal) bool {
 const notedLoss = 1e-3
 
 // sideEffects says what a remedy costs the traffic that no objective protects.
-func sideEffects(before, after v1alpha1.QueueProfileStatus) (text string) {
-	if i := slices.IndexFunc(after.Classes, func(c v1alpha1.ClassStatus) bool { return c.Overloaded }); i >= 0 {
-		text += " Then " + evaluate.OverloadedClass(after.Classes[i].Name) + "."
+func (f *finder) sideEffects(p proposal, after *evaluate.Prediction) (text string) {
+	classes := after.Status().Classes
+	if i := slices.IndexFunc(classes, func(c v1alpha1.ClassStatus) bool { return c.Overloaded }); i >= 0 {
+		text += " Then " + evaluate.OverloadedClass(classes[i].Name) + "."
 	}
-	if loss := ptr.Deref(after.Loss, 0); loss > ptr.Deref(before.Loss, 0)+notedLoss {
-		text += fmt.Sprintf(" The link then drops %g%% of its packets.", units.Round(100*loss, 2))
+	if !p.requeues || !analysis.MayDrop(&after.Model.Link) {
+		return text
+	}
+	loss, about, digits := after.Result.Loss, "", 2
+	if math.IsNaN(loss) {
+		loss, _ = evaluate.RoughLoss(f.ctx, after.Queue) // the remedy holds without this figure
+		about, digits = "about ", 1
+	}
+	if loss > ptr.Deref(f.Prediction.Status().Loss, 0)+notedLoss {
+		text += fmt.Sprintf(" The link then drops %s%g%% of its packets.", about, units.Round(100*loss, digits))
 	}
 	return text
+}
+
+// isRare reports whether every objective is on a probability under 0.1%, which methods for rare events decide.
+// The simulation that gives a status its other figures then has no part in the verdict.
+func isRare(m *queue.Model) bool {
+	const rare = 1e-3
+	return !m.HasTCP(queue.AllClasses) && !slices.ContainsFunc(m.Objectives, func(o queue.Objective) bool {
+		return o.Metric == queue.MeanDelay || o.Metric == queue.Throughput || o.Limit >= rare
+	})
 }
 
 // check returns the prediction under a proposal, or nil if any copy of the link would still be over budget.
@@ -140,7 +163,9 @@ func (f *finder) check(p proposal) (*evaluate.Prediction, error) {
 			return nil, nil
 		}
 	}
-	after, err := ledger.Predict(f.ctx, q)
+	asked := *q
+	asked.VerdictOnly = isRare(&q.Model)
+	after, err := ledger.Predict(f.ctx, &asked)
 	if err != nil || !after.Meets() {
 		return nil, err
 	}

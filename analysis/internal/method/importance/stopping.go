@@ -8,7 +8,7 @@ import (
 // A stopping rule says when a sampler has drawn enough of one objective.
 type stopping struct {
 	objective queue.Objective
-	// brief is for a search, which needs little more than the verdict. With verdictOnly, a value far under its limit need not be precise.
+	// brief is for a search, which needs little more than the verdict. With verdictOnly, a value that is clearly met need not be precise.
 	brief, verdictOnly bool
 }
 
@@ -35,7 +35,7 @@ func (s stopping) isEnough(all *tally) bool {
 		return !v.AtMost || v.Value <= limit || all.values/all.draws > limit/2 || all.work > refinement
 	case all.draws < fewestDraws && all.drawWork < briefWork && !violated:
 		return false
-	case v.Value+v.Error <= job.Negligible*limit*2, s.verdictOnly && v.Value+v.Error < limit/farOff:
+	case v.Value+v.Error <= job.Negligible*limit*2, s.verdictOnly && isClearlyMet(v, limit):
 		return true
 	case s.brief:
 		return !v.AtMost && (v.Error <= briefPrecision*v.Value || v.Value-v.Error > farOff*limit) || v.Value+v.Error < limit/farOff
@@ -43,4 +43,10 @@ func (s stopping) isEnough(all *tally) bool {
 		return all.work > refinement && (violated || v.Value+v.Error <= limit)
 	}
 	return !v.Undecided(s.objective) || v.Error <= finestPrecision*v.Value || all.work > refinement/2
+}
+
+// isClearlyMet reports whether a value is far under its limit, or is so by two errors that are narrow enough to be trusted.
+func isClearlyMet(v queue.Prediction, limit float64) bool {
+	const trustedPrecision = 2 * job.Precision
+	return v.Value+v.Error < limit/farOff || !v.AtMost && v.Error <= trustedPrecision*v.Value && v.Value+2*v.Error <= limit
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis/internal/hashing"
 	"github.com/sojourn-operator/sojourn/analysis/internal/job"
 	"github.com/sojourn-operator/sojourn/analysis/internal/reduce/part"
+	"github.com/sojourn-operator/sojourn/analysis/internal/sim"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
@@ -90,7 +91,7 @@ func (s *sum) narrow() {
 		isRough := doubt > max(job.Precision*(s.usual.Value+added.Value), job.Negligible*limit, usualDoubt)
 		most := len(tries)
 		switch {
-		case !isOpen && (s.Brief || !isRough || simulations == mostForPrecision):
+		case s.Brief && (!isOpen || s.usual.Value > limit), !isOpen && (!isRough || simulations == mostForPrecision):
 			return
 		case !isOpen || doubt < usualDoubt/2:
 			most = forPrecision
@@ -119,7 +120,8 @@ func (s *sum) try(k *kind) {
 	switch {
 	case t.events > 0:
 		// If nothing was seen, a longer run that sees nothing lowers the bound in proportion.
-		if isHopeless := k.unseenIn > 0 && k.doubt()*k.unseenIn/tries[len(tries)-1].events > 100*s.objective.Limit; !isHopeless {
+		isHopeless := k.unseenIn > 0 && k.doubt()*k.unseenIn/tries[len(tries)-1].events > 100*s.objective.Limit
+		if !isHopeless && !s.isBeyondSearch(k) {
 			s.simulate(k, t.events)
 		}
 	case s.hasTCP(k):
@@ -134,6 +136,15 @@ func (s *sum) try(k *kind) {
 	default:
 		s.bound(t.by, k)
 	}
+}
+
+// isBeyondSearch reports whether a search's longest simulation of a kind could not show a probability to be met, even if it saw no miss.
+func (s *sum) isBeyondSearch(k *kind) bool {
+	o := s.objective
+	if !s.Brief || s.hasTCP(k) || o.Metric == queue.MeanDelay || o.Metric == queue.Throughput {
+		return false
+	}
+	return k.number*sim.Resolution(s.Job, tries[forSearch-1].events) > o.Limit
 }
 
 func (s *sum) hasTCP(k *kind) bool {

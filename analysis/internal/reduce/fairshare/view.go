@@ -134,7 +134,14 @@ func (v *view) judge(m *queue.Model, o queue.Objective, by job.Methods) combine.
 	}
 	o.Peak, o.Limit = v.objective.Peak, min(o.Limit, 0.9)
 	m.Objectives = []queue.Objective{o}
-	return v.ask(m, by, v.Backlogged && v.heavy == 0)
+	backlogged := v.Backlogged && v.heavy == 0
+	if v.Brief && by != job.Bounds && v.own != everyone { // a bound above the limit is of no use to a search
+		gauge := v.analyze(m, job.Ask{By: job.Gauge, ObjectivesOnly: true, Backlogged: backlogged})
+		if gauge != nil && gauge.Objectives[0].Value > job.GaugeRatio*o.Limit {
+			return unknown
+		}
+	}
+	return v.ask(m, by, backlogged)
 }
 
 // late returns the share of the objective's packets that take longer than some time, but for propagation.
