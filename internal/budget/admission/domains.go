@@ -5,7 +5,10 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
+
+	"k8s.io/utils/ptr"
 
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
 	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
@@ -121,8 +124,26 @@ func (l *Ledger) Strained(ctx context.Context, loads []Load) (worst Load, domain
 		}
 		d, status := *load.domain, prediction.Status()
 		d.Utilization, d.WorstObjective, d.WithinBudget = status.Utilization, status.WorstObjective, prediction.Meets()
-		domains, strains[d.Name], byName[d.Name] = append(domains, d), prediction.Strain(), load
+		domains, strains[d.Name], byName[d.Name] = append(domains, d), rankOf(prediction), load
 	}
-	slices.SortStableFunc(domains, func(a, b v1alpha1.DomainStatus) int { return cmp.Compare(strains[b.Name], strains[a.Name]) })
+	slices.SortStableFunc(domains, func(a, b v1alpha1.DomainStatus) int {
+		return cmp.Or(cmp.Compare(strains[b.Name], strains[a.Name]), cmp.Compare(ptr.Deref(b.Utilization, 0), ptr.Deref(a.Utilization, 0)))
+	})
 	return byName[domains[0].Name], domains[:min(len(domains), listedDomains)], nil
+}
+
+// rankOf returns a strain by which to order domains. A verdict stops as soon as its error fits, so for one that is met
+// the error is left out. So is an objective of which a plain simulation saw no miss, as its bound is all error.
+func rankOf(p *evaluate.Prediction) float64 {
+	if !p.Meets() {
+		return p.Strain()
+	}
+	worst := math.Inf(-1)
+	for i, o := range p.Model.Objectives {
+		v := p.Result.Objectives[i]
+		if isUnseen := v.AtMost && v.Method.Name == "Simulation"; !isUnseen && v.Held(o) > 0 {
+			worst = max(worst, math.Log(v.Held(o)/o.Limit))
+		}
+	}
+	return min(worst, 0)
 }

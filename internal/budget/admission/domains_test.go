@@ -2,9 +2,14 @@ package admission
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 
 	corev1 "k8s.io/api/core/v1"
+
+	"github.com/sojourn-operator/sojourn/analysis/queue"
+	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
+	"github.com/sojourn-operator/sojourn/internal/budget/resolve"
 )
 
 func TestEachDomainHasItsOwnBudget(t *testing.T) {
@@ -87,6 +92,25 @@ func TestTheStatusIsThatOfTheWorstDomain(t *testing.T) {
 	w.pod("large").Spec.NodeName = "n18"
 	if _, moved, _ := w.census().Loads(); moved == digest {
 		t.Error("the digest does not follow the domains")
+	}
+}
+
+func TestDomainsThatAreMetAreNotRankedByTheirErrors(t *testing.T) {
+	simulated := queue.Method{Name: "Simulation", Kind: queue.Simulated}
+	q := &resolve.Queue{Model: queue.Model{Objectives: []queue.Objective{{Metric: queue.Loss, Limit: 0.05}}}}
+	fromBest := []queue.Prediction{
+		{Value: 0.049, AtMost: true, Method: simulated},
+		{Value: 0.001, Error: 0.045, Method: simulated},
+		{Value: 0.03, Error: 0.005, Method: simulated},
+		{Value: 0.02, Error: 0.04, Method: simulated},
+		{Value: 0.1, Error: 0.01, Method: simulated},
+	}
+	var ranks []float64
+	for _, v := range fromBest {
+		ranks = append(ranks, rankOf(&evaluate.Prediction{Queue: q, Result: &queue.Result{Objectives: []queue.Prediction{v}}}))
+	}
+	if !slices.IsSorted(ranks) || len(slices.Compact(ranks)) != len(fromBest) {
+		t.Errorf("got %v", ranks)
 	}
 }
 
