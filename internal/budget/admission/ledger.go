@@ -10,6 +10,7 @@ import (
 
 	"k8s.io/apimachinery/pkg/util/validation/field"
 
+	"github.com/sojourn-operator/sojourn/analysis/queue"
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
 	"github.com/sojourn-operator/sojourn/internal/budget/evaluate"
 	"github.com/sojourn-operator/sojourn/internal/budget/resolve"
@@ -143,6 +144,7 @@ type Verdict struct {
 	Reason, Message string
 	// Strain is the prediction's, estimate that without the errors, and work what the analysis took.
 	Strain, estimate, work float64
+	isSimulated            bool
 }
 
 // Judge analyses the queue with some pods. A queue that cannot be analysed does not fit.
@@ -166,6 +168,7 @@ func (l *Ledger) Judge(ctx context.Context, counts Counts) (Verdict, error) {
 	return Verdict{
 		Fits: prediction.Meets(), Reason: condition.Reason, Message: condition.Message,
 		Strain: prediction.Strain(), estimate: worstEstimate(prediction), work: prediction.Result.Work,
+		isSimulated: prediction.Result.Method.Kind == queue.Simulated,
 	}, nil
 }
 

@@ -10,7 +10,6 @@ import (
 
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 	"github.com/sojourn-operator/sojourn/api/v1alpha1"
-	"github.com/sojourn-operator/sojourn/internal/bisect"
 )
 
 // The search for one profile's room may take roomBudget multiply-adds, and those of one status allRoomsBudget.
@@ -18,8 +17,7 @@ import (
 const roomBudget, allRoomsBudget = 3e11, 1e12
 
 // room returns how many more pods of a profile fit, up to most, taking it that more pods never fit better.
-// It doubles and then bisects, but stops short where the strain is heading for its limit, since a link near
-// saturation is slow to analyse. It also returns what is left of a budget: if that is negative, more may fit.
+// It also returns what is left of a budget: if that is negative, more may fit. Without a budget it goes on to the last pod.
 func (l *Ledger) room(ctx context.Context, admitted Counts, key Traffic, most int, budget float64) (int, float64, error) {
 	if verdict, err := l.standing(ctx, admitted); err != nil || !verdict.Fits {
 		return 0, max(0, budget), err
@@ -31,29 +29,20 @@ func (l *Ledger) room(ctx context.Context, admitted Counts, key Traffic, most in
 			return l.roomBesideTCP(ctx, admitted, key, most, budget, load, each)
 		}
 	}
-	search := bisect.Search{Bad: most + 1, Growth: 2}
-	strain, guess := math.NaN(), math.NaN()
+	search := newRoomSearch(most)
 	for !search.Done() {
 		if budget < 0 {
 			return search.Good, budget, nil
 		}
-		n, good := search.Next(), search.Good
-		guessed := search.Bisecting() && guess > float64(good) && guess < float64(n)
-		if guessed {
-			n = int(guess)
-		}
+		n := search.next()
 		verdict, err := l.Judge(ctx, admitted.Plus(key, n))
 		if err != nil {
 			return 0, 0, err
 		}
 		budget -= verdict.work
-		search.Report(n, verdict.Fits)
-		if verdict.Fits {
-			guess = math.NaN()
-			if !guessed {
-				guess = math.Ceil(float64(n) + float64(n-good)*verdict.Strain/(strain-verdict.Strain))
-			}
-			strain = verdict.Strain
+		search.report(n, verdict)
+		if verdict.isSimulated && !math.IsInf(budget, 1) && search.isLostInNoise() {
+			break
 		}
 	}
 	return search.Good, max(0, budget), nil
