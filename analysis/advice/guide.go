@@ -86,10 +86,12 @@ func (s *search) gaugeOf(m *queue.Model, i int) float64 {
 }
 
 func (c *course) gauge(x float64) float64 {
-	if _, isKnown := c.gauges[x]; !isKnown {
-		c.gauges[x] = c.gaugeAt(x)
+	gauge, isKnown := c.gauges[x]
+	if !isKnown {
+		gauge = c.gaugeAt(x)
+		c.gauges[x] = gauge
 	}
-	return c.gauges[x]
+	return gauge
 }
 
 // expected returns the excess at some point, or NaN. Its offset is the mean of the samples', of which one that is a
@@ -181,7 +183,7 @@ func (g *guide) propose(watched []int, s stretch, aim float64) (x float64, found
 	}
 	// Steps grow until one crosses the aim.
 	x, y := s.from, over(s.from)
-	for step := s.step; (y > 0) == s.fromFails && x != s.to; step *= 3 {
+	for step := max(s.step, s.width); (y > 0) == s.fromFails && x != s.to; step *= 3 {
 		next := x + math.Copysign(step, s.to-s.from)
 		if step >= math.Abs(s.to-x) {
 			next = s.to

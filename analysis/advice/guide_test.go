@@ -34,6 +34,7 @@ func TestAGuideProposesWhereItExpectsTheLimit(t *testing.T) {
 		"but it does lower it":              {gauges{line}, []sample{{11, -6}}, upward, 17},
 		"by the worst objective":            {gauges{line, steeper}, nil, upward, 19.0 / 3},
 		"from the bad end":                  {gauges{line}, nil, stretch{from: 50, to: 0, fromFails: true, step: 1, width: 1e-3}, 11},
+		"from a first step of zero":         {gauges{line}, nil, stretch{from: 0, to: 100, width: 1e-3}, 11},
 		"no limit within the stretch":       {gauges{line}, nil, stretch{from: 0, to: 9, step: 1, width: 1e-3}, math.NaN()},
 		"an objective without a gauge":      {gauges{line, none}, nil, upward, math.NaN()},
 	} {

@@ -104,6 +104,9 @@ func (o *conditional) evenWeight(l *law) float64 {
 			slope = max(1, (lastGap-gap)/step)
 		}
 		next := min(max(eta*math.Exp(gap/slope), low), high)
+		if math.IsNaN(next) { // a cost has overflowed, and any η between the two is still a valid tilt
+			break
+		}
 		step, lastGap, eta = math.Log(next/eta), gap, next
 		if !(step*step > precision) { // what a step leaves is of the order of its square
 			break
