@@ -28,10 +28,9 @@ func leaders(m *queue.Model, flows []int) []int {
 
 // areTwins reports whether one more source of either of two flows makes the same model.
 func areTwins(m *queue.Model, a, b int) bool {
-	isOwn := func(o queue.Objective) bool { return o.Metric == queue.Throughput && (o.Flow == a || o.Flow == b) }
 	first, second := m.Flows[a], m.Flows[b]
 	first.Count = second.Count
-	return reflect.DeepEqual(first, second) && !slices.ContainsFunc(m.Objectives, isOwn) && !m.Link.Synced
+	return reflect.DeepEqual(first, second) && !hasOwnThroughput(m, a) && !hasOwnThroughput(m, b) && !m.Link.Synced
 }
 
 // A lead is where the search for one flow's count ended.

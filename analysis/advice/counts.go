@@ -21,25 +21,82 @@ type Count struct {
 // FindCounts returns that of each of some flows, taking it that more sources never fit better. It builds on the
 // model's own result, and on its headroom.
 func FindCounts(ctx context.Context, m *queue.Model, method analysis.Method, result *queue.Result, h Headroom, flows []int) ([]Count, error) {
-	counts, failures := make([]Count, len(flows)), make([]error, len(flows))
-	first, leads := leaders(m, flows), make([]*lead, len(flows))
-	for _, isLeading := range []bool{true, false} {
+	c := &counting{model: m, result: result, flows: flows, leaders: leaders(m, flows), pairs: pairsAround(m, flows), found: make([]finding, len(flows))}
+	failures := make([]error, len(flows))
+	for _, now := range []turn{leading, following, between} {
 		inTurns(len(flows), func(i int) {
-			leader := first[i]
-			if isLeading != (leader == i) {
-				return
-			}
-			if !isLeading && result.Meets(m) && areTwins(m, flows[i], flows[leader]) {
-				counts[i] = counts[leader]
-				counts[i].Most = min(mostSources, counts[i].Most+m.Flows[flows[i]].Count-m.Flows[flows[leader]].Count)
+			if c.turnOf(i) != now || c.infer(i) {
 				return
 			}
 			s := newSideSearch(ctx, m, method, result)
-			counts[i], leads[i] = s.mostSources(m, result, h, flows[i], leads[leader])
-			failures[i] = s.err
+			count, next := s.mostSources(m, result, h, flows[i], c.found[c.leaders[i]].lead)
+			c.found[i], failures[i] = finding{count, next, s.simulated}, s.err
 		})
 	}
+	counts := make([]Count, len(flows))
+	for i, f := range c.found {
+		counts[i] = f.Count
+	}
 	return counts, cmp.Or(failures...)
+}
+
+// A counting is what the searches for the counts of some flows share. Its lists are by a flow's place among those.
+type counting struct {
+	model   *queue.Model
+	result  *queue.Result
+	flows   []int
+	leaders []int
+	pairs   map[int]pair
+	found   []finding
+}
+
+// A finding is how the search for one flow ended.
+type finding struct {
+	Count
+	lead      *lead
+	simulated bool
+}
+
+// A turn says when a flow is counted: after those on which it may build.
+type turn int
+
+const (
+	leading turn = iota
+	following
+	between
+)
+
+func (c *counting) turnOf(i int) turn {
+	if c.leaders[i] == i {
+		return leading
+	}
+	if _, hasPair := c.pairs[i]; hasPair {
+		return between
+	}
+	return following
+}
+
+// infer takes a flow's count from those of others, and reports whether it could. An exact search is quick, so only a twin's is spared.
+func (c *counting) infer(i int) bool {
+	if c.turnOf(i) == leading || !c.result.Meets(c.model) {
+		return false
+	}
+	roomOf := func(k int) room { return roomIn(c.model, c.flows[k], c.found[k].Most) }
+	withAdded := func(added int) int { return min(mostSources, c.model.Flows[c.flows[i]].Count+added) }
+	if leader := c.leaders[i]; areTwins(c.model, c.flows[i], c.flows[leader]) {
+		c.found[i] = c.found[leader]
+		c.found[i].Most = withAdded(roomOf(leader).added)
+		return true
+	}
+	around, hasPair := c.pairs[i]
+	if !hasPair || !c.found[around.low].simulated || !c.found[around.high].simulated {
+		return false
+	}
+	added, found := addedBetween(roomOf(around.low), roomOf(around.high), roomOf(i).perSource)
+	if found {
+		c.found[i].Count = Count{Most: withAdded(added), AtLeast: c.found[around.low].AtLeast || c.found[around.high].AtLeast}
+	}
+	return found
 }
 
 // mostSources may be given the lead of a flow that is alike. It returns its own, or nil if that tells nothing.

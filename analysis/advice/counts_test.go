@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync/atomic"
 	"testing"
 
 	"github.com/sojourn-operator/sojourn/analysis"
@@ -175,5 +176,38 @@ func TestSimulatedFlowsThatShareASearchAreMet(t *testing.T) {
 		if loss > 0.03 || loss < 0.01 {
 			t.Errorf("with %d of flow %d, the loss is %g", count.Most, 2+i, loss)
 		}
+	}
+}
+
+// The first three flows send batches from above, each at its own period. The count of the middle one comes from the others'.
+func TestACountBetweenTwoOthersIsMet(t *testing.T) {
+	const limit = 0.03
+	lowest := queue.Flow{Count: 1, Class: 1, Rate: testkit.Constant(0.5), Size: queue.Fixed(0.1), Batch: queue.Batch{Mean: 8}}
+	m := testkit.Classes(lowest, lowest)
+	m.Flows, m.Link.Classes[1].Buffer = nil, 60
+	for _, period := range []float64{20, 28, 40} {
+		m.Flows = append(m.Flows, queue.Flow{Count: 2, Period: period, Size: queue.Fixed(0.02), Batch: queue.Batch{Pattern: []int{6, 2}}})
+	}
+	m.Flows = append(m.Flows, lowest)
+	m.Objectives = []queue.Objective{{Metric: queue.Loss, Flow: 3, Limit: limit}}
+	result, h := analyze(t, m), headroom(t, m)
+	work := func(flows ...int) (total int64, found []advice.Count) {
+		var sum atomic.Int64
+		ctx := analysis.WithMeter(t.Context(), func(work float64) { sum.Add(int64(work)) })
+		found = must(advice.FindCounts(ctx, m, analysis.Auto, result, h, flows))
+		return sum.Load(), found
+	}
+	ofEnds, _ := work(0, 2)
+	ofAll, found := work(0, 1, 2)
+	if ofAll != ofEnds {
+		t.Errorf("the middle flow took the work from %d to %d", ofEnds, ofAll)
+	}
+	lossWith := func(count int) float64 {
+		return must(analysis.Analyze(t.Context(), withCount(m, 1, count), analysis.Options{Method: analysis.Simulation, Events: 4e6})).Objectives[0].Value
+	}
+	// The manual says that up to 5% more may fit.
+	most := found[1].Most
+	if loss, beyond := lossWith(most), lossWith(most+most/20+1); loss > limit || beyond < limit {
+		t.Errorf("the loss is %g with %d sources, and %g with 5%% more", loss, most, beyond)
 	}
 }
