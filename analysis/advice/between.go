@@ -63,7 +63,7 @@ func hasOwnThroughput(m *queue.Model, flow int) bool {
 
 // A room is the sources that can be added to a flow, and the work that each brings.
 type room struct {
-	added   int
+	added     int
 	perSource float64
 }
 

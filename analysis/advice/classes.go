@@ -60,7 +60,7 @@ func classByClass(ctx context.Context, m *queue.Model, options DropOptions, ofEa
 			candidates = a.Candidates
 		}
 	}
-	s := &search{ctx: ctx, method: options.Method}
+	s := options.newSearch(ctx)
 	r := s.analyze(best, false)
 	if r == nil {
 		return DropAdvice{CutShort: true}, s.err

@@ -33,6 +33,12 @@ type DropOptions struct {
 	// ClassBuffers, if set, holds each class's in place of MaxBuffer. It is a pointer so that options can be compared.
 	ClassBuffers *[]int
 	Method       analysis.Method
+	// Present, if set, is the model as it is, with its full analysis by Method. That is not repeated if the model is already at its best.
+	Present *Setting
+}
+
+func (o DropOptions) newSearch(ctx context.Context) search {
+	return search{ctx: ctx, method: o.Method, present: o.Present}
 }
 
 // DropAdvice is the drop function found that meets every objective with the least loss or, with TCP, the most throughput.
@@ -97,7 +103,7 @@ func RecommendDrop(ctx context.Context, m *queue.Model, options DropOptions) (Dr
 
 func recommendFor(ctx context.Context, m *queue.Model, class int, options DropOptions) (DropAdvice, error) {
 	options.MaxBuffer = max(1, options.MaxBuffer, m.InitialQueueLength)
-	s := &dropSearch{search: search{ctx: ctx, method: options.Method}, DropOptions: options, model: m, class: class, known: map[string]*queue.Result{}}
+	s := &dropSearch{search: options.newSearch(ctx), DropOptions: options, model: m, class: class, known: map[string]*queue.Result{}}
 	if m.HasTCP(class) {
 		return s.forTCP()
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
-// Setting is a model with a link that Linux can run, and its analysis. The flows may be in other classes than they were.
+// Setting is a model and its analysis. In one that is recommended for Linux, the flows may be in other classes than they were.
 type Setting struct {
 	Model  *queue.Model
 	Result *queue.Result
@@ -32,7 +32,7 @@ func RecommendLinux(ctx context.Context, m *queue.Model, options DropOptions, fo
 	if err != nil {
 		return nil, err
 	}
-	s := &dropSearch{search: search{ctx: ctx, method: options.Method}, DropOptions: options, model: m}
+	s := &dropSearch{search: options.newSearch(ctx), DropOptions: options, model: m}
 	most := min(1, m.Utilization())
 	if m.HasTCP(queue.AllClasses) {
 		most = 1

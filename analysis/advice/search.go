@@ -24,6 +24,8 @@ type search struct {
 	ctx    context.Context
 	method analysis.Method
 	spent  float64
+	// present, if set, spares a full analysis of the model as it is.
+	present *Setting
 	// noise is the logarithm of the relative error of the last analysis, if that was simulated.
 	noise float64
 	// simulated means that some analysis has been.
@@ -67,6 +69,11 @@ func (s *search) isOver() bool { return s.err != nil || s.spent > searchBudget }
 func (s *search) analyzeWith(m *queue.Model, options analysis.Options) *queue.Result {
 	if s.err != nil {
 		return nil
+	}
+	if !options.Brief {
+		if r := s.present.recall(m); r != nil {
+			return r
+		}
 	}
 	r, err := analysis.Analyze(s.ctx, m, options)
 	if isTooLarge(err) {

@@ -18,7 +18,7 @@ func (p *Prediction) AddDrop(ctx context.Context, status *v1alpha1.QueueProfileS
 	if p.Drop == nil {
 		return nil
 	}
-	drop, err := advice.RecommendDrop(ctx, &p.Model, *p.Drop)
+	drop, err := advice.RecommendDrop(ctx, &p.Model, p.dropOptions())
 	if err != nil {
 		return err
 	}
@@ -32,6 +32,15 @@ func (p *Prediction) AddDrop(ctx context.Context, status *v1alpha1.QueueProfileS
 	}
 	status.Conditions = append(slices.Clip(status.Conditions), p.dropCondition(drop, linux != nil))
 	return nil
+}
+
+// dropOptions returns the spec's, with the result if that is a full analysis.
+func (p *Prediction) dropOptions() advice.DropOptions {
+	options := *p.Drop
+	if p.packets == nil && !p.ObjectivesOnly && !p.VerdictOnly {
+		options.Present = &advice.Setting{Model: &p.Model, Result: p.Result}
+	}
+	return options
 }
 
 func (p *Prediction) recommendedDrop(a advice.DropAdvice) *v1alpha1.RecommendedDrop {

@@ -57,7 +57,7 @@ func (p *Prediction) linuxSetting(ctx context.Context, found advice.DropAdvice) 
 	if p.Link.Bits {
 		mtu = 8 * float64(p.Link.MTU)
 	}
-	best, err := advice.RecommendLinux(ctx, &p.Model, *p.Drop, found, mtu)
+	best, err := advice.RecommendLinux(ctx, &p.Model, p.dropOptions(), found, mtu)
 	if best == nil {
 		return nil, err
 	}
