@@ -157,7 +157,7 @@ const stretch = 1.7
 
 func TestRareEventMethodsAgreeWithTheExactOnesAt1e9(t *testing.T) {
 	var ratios []float64
-	var low, high int
+	var low, high, bounds int
 	for seed := range effort(40, 240) {
 		m, truth := drawer{rand.New(rand.NewPCG(uint64(seed), 11))}.atLimit(t)
 		if m == nil {
@@ -165,7 +165,11 @@ func TestRareEventMethodsAgreeWithTheExactOnesAt1e9(t *testing.T) {
 		}
 		m.Objectives[0].Limit = 3 * truth
 		p := sampled(t, m, seed)
-		ratios = append(ratios, p.Value/truth)
+		if p.AtMost {
+			bounds++
+		} else {
+			ratios = append(ratios, p.Value/truth)
+		}
 		switch {
 		case p.Value > 2*truth || p.Value+stretch*p.Error < truth || !p.AtMost && p.Value-stretch*p.Error > truth:
 			t.Errorf("model %d: %.3g ± %.2g, against an exact %.3g", seed, p.Value, p.Error, truth)
@@ -180,7 +184,8 @@ func TestRareEventMethodsAgreeWithTheExactOnesAt1e9(t *testing.T) {
 		}
 	}
 	slices.Sort(ratios)
-	t.Logf("%d models: from %.2f to %.2f times the truth, median %.2f; %d intervals lie below it, and %d above", len(ratios), ratios[0], ratios[len(ratios)-1], ratios[len(ratios)/2], low, high)
+	t.Logf("%d upper bounds", bounds)
+	t.Logf("%d estimates: from %.2f to %.2f times the truth, median %.2f; %d intervals lie below it, and %d above", len(ratios), ratios[0], ratios[len(ratios)-1], ratios[len(ratios)/2], low, high)
 	if expected := 0.01 * float64(len(ratios)); float64(low) > expected+3.2*math.Sqrt(expected) || len(ratios) < effort(30, 180) {
 		t.Error("too many intervals miss, or too few models have an exact answer")
 	}

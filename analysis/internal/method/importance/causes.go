@@ -185,7 +185,10 @@ func (o *conditional) addCauses(k int, e event, windows []window, rise, needed, 
 	for i := range windows {
 		var exponent float64
 		c := cause{window: &windows[i]}
-		at := func(i int) float64 { return o.cumulant(c.window, i) + fit(&c, i) }
+		at := func(i int) float64 {
+			level := fit(&c, i)
+			return o.cumulant(c.window, i) + o.shifted(&c) + level
+		}
 		o.places[k], exponent = descend(len(o.laws), o.places[k], at)
 		if exponent > 0 { // no tilt at all would do better
 			o.places[k], exponent = descend(len(o.laws), 0, at)

@@ -55,6 +55,9 @@ func (f *fitter) newComponent(t *tilt, times []float64) *component {
 		c.nearCell--
 	}
 	t.near, t.far, t.laid = times[c.nearCell], times[c.farCell], true
+	// With the gains of other lengths, its weight would not have a mean of 1, and it would answer for paths that it never draws.
+	t.nearGains, t.farGains = slices.Clone(t.nearGains), slices.Clone(t.farGains)
+	f.weighFlows(t)
 	c.logMoment = f.logMoment(t)
 	for i := range f.groups {
 		for _, rate := range f.groups[i].of(t.rates) {

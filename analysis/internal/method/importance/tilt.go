@@ -69,21 +69,26 @@ func (f *fitter) newTilt(far float64, rates []float64) *tilt {
 // the service of both.
 func (f *fitter) weigh(t *tilt, theta, eta float64) {
 	t.theta, t.eta = theta, eta
+	f.weighFlows(t)
+	t.nearGains[len(f.flows)], t.farGains[len(f.flows)] = -theta, -theta
+}
+
+// weighFlows sets the flows' gains. Those of a clocked flow hold only for the lengths that the parts then have.
+func (f *fitter) weighFlows(t *tilt) {
 	gain := func(g *group, logZ, length float64) float64 {
 		if g.Loop != nil {
 			return 0
 		}
 		logZ = g.OfArrival(logZ)
 		if g.isClocked() && length > 0 {
-			return cumulant.Rounded(length/g.Spacing, logZ) / (length / g.Spacing)
+			return g.clockedGain(length, logZ)
 		}
 		return math.Expm1(logZ)
 	}
 	for i := range f.flows {
 		g := &f.flows[i]
-		t.nearGains[i], t.farGains[i] = gain(g, eta, t.near), gain(g, sizes.LogMoment(g.Size, theta), t.far-t.near)
+		t.nearGains[i], t.farGains[i] = gain(g, t.eta, t.near), gain(g, sizes.LogMoment(g.Size, t.theta), t.far-t.near)
 	}
-	t.nearGains[len(f.flows)], t.farGains[len(f.flows)] = -theta, -theta
 }
 
 // logMoment returns the logarithm of the mean of a tilt's weight.

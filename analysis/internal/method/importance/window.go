@@ -90,7 +90,7 @@ func (o *conditional) logPerPacket(i int) float64 {
 // evenWeight is logPerPacket for a mix with clocked flows. The logarithm of the cost is nearly straight in that of η, so few secants find it.
 func (o *conditional) evenWeight(l *law) float64 {
 	// The exponent has η times the packets in it, and needs about two digits.
-	const precision, mostSecants = 3e-3, 8
+	const precision, mostSecants = 0.02, 12
 	low, high := slices.Min(l.logMoment), slices.Max(l.logMoment)
 	wanted := o.arrivals(&o.mixed, l)
 	eta := min(max(math.Log1p(floats.Dot(o.mix, l.excess)), low), high)
@@ -108,7 +108,7 @@ func (o *conditional) evenWeight(l *law) float64 {
 			break
 		}
 		step, lastGap, eta = math.Log(next/eta), gap, next
-		if !(step*step > precision) { // what a step leaves is of the order of its square
+		if math.Abs(gap) < precision || step == 0 { // a short step alone proves nothing, as the first slope is that of Poisson packets
 			break
 		}
 	}
@@ -138,16 +138,12 @@ func (o *conditional) arrivals(w *window, l *law) (sum float64) {
 			sum += w.packets[k] * l.excess[k]
 			continue
 		}
-		each, steady, fluid := w.length/g.Spacing, w.steady[k], w.packets[k]
-		part := each - math.Floor(each)
+		own := w.trains(k)
 		if g == o.sender { // its last packet was a whole spacing ago
-			steady, fluid = max(0, steady-1), max(0, fluid-part)
+			_, part := math.Modf(w.length / g.Spacing)
+			own.steady, own.packets = max(0, own.steady-1), max(0, own.packets-part)
 		}
-		sum += fluid*l.logMoment[k] + steady*(math.Log1p(part*l.excess[k])-part*l.logMoment[k])
-		if len(g.Rates) > 1 {
-			switched := min(float64(g.Count), 2*g.Jumps[1][0]*w.packets[k]*g.Spacing)
-			sum += min(switched*l.rounding[k], max(0, fluid-steady*each)*(l.excess[k]-l.logMoment[k]))
-		}
+		sum += own.packets*l.logMoment[k] + g.rounded(own, l, k)
 	}
 	return sum
 }
