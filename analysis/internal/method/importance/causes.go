@@ -160,7 +160,7 @@ func (o *conditional) addCauses(k int, e event, windows []window, rise, needed, 
 		own = func(i int) float64 { return o.laws[i].logMoment[sender] - o.laws[i].theta*needed }
 	}
 	if e.late && limited {
-		longest, _ = descend(len(o.laws), o.places[k], func(i int) float64 { return float64(e.packets)*o.logPerPacket(i) + own(i) })
+		longest, _ = descend(len(o.laws), o.places[k], func(i int) float64 { return float64(e.packets)*o.logSizeMoment(i) + own(i) })
 	}
 	// fit completes a cause from its θ, and returns the part of its exponent that is not its window's.
 	fit := func(c *cause, i int) float64 {
@@ -171,7 +171,7 @@ func (o *conditional) addCauses(k int, e event, windows []window, rise, needed, 
 			c.offset = o.laws[i].theta*rise - c.eta*max(0, c.present-1)
 			return c.offset
 		case c.waiting > i:
-			c.eta, c.present = o.logPerPacket(i)-o.logPerPacket(c.waiting), float64(e.packets)
+			c.eta, c.present = o.logPerPacket(i)-o.logSizeMoment(c.waiting), float64(e.packets)
 		}
 		c.offset = -o.laws[c.waiting].theta*needed - c.eta*c.present
 		return own(c.waiting) - c.eta*c.present

@@ -24,7 +24,7 @@ func (o *conditional) addClimbs(e event, windows []window, needed, best float64)
 		sizeExponent := func(length int) (sum float64) {
 			if e.late {
 				c.waiting, sum = descend(len(o.laws), c.waiting, func(i int) float64 {
-					return float64(length)*o.logPerPacket(i) + o.laws[i].logMoment[o.groupOf[o.sender.first]] - o.laws[i].theta*needed
+					return float64(length)*o.logSizeMoment(i) + o.laws[i].logMoment[o.groupOf[o.sender.first]] - o.laws[i].theta*needed
 				})
 			}
 			return sum

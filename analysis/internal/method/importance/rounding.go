@@ -59,20 +59,29 @@ func (o *conditional) shifted(c *cause) (sum float64) {
 	if c.present == 0 || c.window.length == 0 {
 		return 0
 	}
-	// The waiting packets come sooner than by nature, by a time that is not known. The gain is greatest if they take half the window.
-	nearShare := min(0.5, o.mixed.length/c.window.length)
 	early := &o.laws[c.early]
 	for k := range o.flows {
-		a, b := early.logMoment[k], o.laws[c.waiting].logMoment[k]+c.eta
 		g := &o.flows[k]
+		a, b := early.logMoment[k], o.laws[c.waiting].logMoment[k]+c.eta
 		if !g.isClocked() || a <= max(0, b) {
 			continue
 		}
-		whole := c.window.trains(k)
-		part := func(share float64) float64 {
-			return g.rounded(trains{share * whole.length, share * whole.packets, whole.steady}, early, k)
+		whole, near := c.window.trains(k), o.mixed.trains(k)
+		if near.length > whole.length/2 { // they come sooner than by nature, and gain most if they take half the window
+			near = trains{whole.length / 2, whole.packets / 2, o.steadyFor(g, whole.length/2)}
 		}
-		sum += (1 - math.Expm1(b)/math.Expm1(a)) * max(0, part(nearShare)+part(1-nearShare)-part(1))
+		far := trains{whole.length - near.length, max(0, whole.packets-near.packets), o.steadyFor(g, whole.length-near.length)}
+		gain := g.rounded(near, early, k) + g.rounded(far, early, k) - g.rounded(whole, early, k)
+		sum += (1 - math.Expm1(b)/math.Expm1(a)) * max(0, gain)
 	}
 	return sum
+}
+
+// steadyFor returns the mean number of a clocked group's sources that send for some length of time without a break.
+func (o *conditional) steadyFor(g *group, length float64) float64 {
+	sending := o.start[g.first+len(g.Rates)-1]
+	if len(g.Rates) == 1 {
+		return sending
+	}
+	return sending * math.Exp(-g.Jumps[1][0]*length)
 }

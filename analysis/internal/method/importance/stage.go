@@ -32,7 +32,7 @@ func (r *run) plan(c *cause) {
 	r.waiting = &r.laws[c.waiting]
 	waiting := stage{law: r.waiting, perPacket: c.perPacket - c.eta}
 	if c.climb.count > 0 {
-		waiting.perPacket = r.logPerPacket(c.waiting)
+		waiting.perPacket = r.logSizeMoment(c.waiting)
 	}
 	r.stages = append(r.stages, waiting, stage{fromService: math.Inf(1)})
 }

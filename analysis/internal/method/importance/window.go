@@ -45,10 +45,7 @@ func (o *conditional) layWindows(m *mixture) {
 				w.variance += w.packets[i] * g.square
 				continue
 			}
-			w.steady[i] = o.start[g.first+len(g.Rates)-1]
-			if len(g.Rates) > 1 {
-				w.steady[i] *= math.Exp(-g.Jumps[1][0] * w.length)
-			}
+			w.steady[i] = o.steadyFor(g, w.length)
 			w.variance += w.packets[i]*(g.square-g.mean*g.mean) + float64(g.Count)*g.mean*g.mean/4
 		}
 	}
@@ -74,13 +71,19 @@ func (o *conditional) mixOf(packets int) {
 	}
 }
 
+// logSizeMoment returns the logarithm of the mean weight that a law gives one packet of the mix. It takes the packets' flows to be
+// independent, which for clocked flows errs toward a higher bound.
+func (o *conditional) logSizeMoment(i int) float64 {
+	return math.Log1p(floats.Dot(o.mix, o.laws[i].excess))
+}
+
 // logPerPacket returns the η at which weighing every packet of the mix by exp(η) costs as much as a law does.
 func (o *conditional) logPerPacket(i int) float64 {
 	l := &o.laws[i]
 	switch {
 	case o.perPacket[i] >= 0:
 	case !slices.ContainsFunc(o.flows, func(g group) bool { return g.isClocked() }):
-		o.perPacket[i] = math.Log1p(floats.Dot(o.mix, l.excess))
+		o.perPacket[i] = o.logSizeMoment(i)
 	default:
 		o.perPacket[i] = o.evenWeight(l)
 	}
