@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/sojourn-operator/sojourn/analysis/internal/sim"
+	"github.com/sojourn-operator/sojourn/analysis/internal/testkit"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
 
@@ -95,4 +96,40 @@ func TestRareEventsOfClockedMixesAgreeWithTheSimulator(t *testing.T) {
 		})
 	}
 	logRatios(t, ratios, effort(1, 30))
+}
+
+// Each of these was once put too low, for a cause of its own.
+func TestPhasesHideNoMisses(t *testing.T) {
+	periodic := func(count int, size, period float64) queue.Flow {
+		return queue.Flow{Count: count, Size: queue.Fixed(size), Period: period}
+	}
+	onOff := func(count int, peak, on, off float64) queue.Flow {
+		return queue.Flow{Count: count, Size: queue.Fixed(1.5), OnOff: &queue.OnOff{PeakRate: peak, MeanOn: on, MeanOff: off}}
+	}
+	fifo := func(buffer int, o queue.Objective, flows ...queue.Flow) *queue.Model {
+		return &queue.Model{Link: queue.Link{Rate: constant(1), Buffer: buffer}, Flows: flows, Objectives: []queue.Objective{o}}
+	}
+	lost := queue.Objective{Metric: queue.Loss, Flow: 1}
+	below := func(buffer int, upper, lower queue.Flow) *queue.Model {
+		m := fifo(0, lost, upper, lower)
+		m.Link.Classes, m.Flows[1].Class = []queue.Class{{}, {Buffer: buffer}}, 1
+		return m
+	}
+	for cause, m := range map[string]*queue.Model{
+		"small packets fill the buffer behind large ones": fifo(38, lost, periodic(46, 1.5, 109.356), periodic(40, 0.1164, 15.975)),
+		"some sources stay on while they do": fifo(0, queue.Objective{Metric: queue.Backlog, Flow: queue.AllFlows, QueueLength: 58},
+			onOff(21, 0.019716, 21.66, 14.46), periodic(10, 0.1024, 1.9063)),
+		"a buffer holds few enough packets to bound their sizes": fifo(18, queue.Objective{Metric: queue.LateDelivered, Flow: 1, Delay: 12},
+			periodic(27, 1.5, 66.9), testkit.Poisson(1.0634, queue.Fixed(0.2664))),
+		"the queue fills in about one spacing":         below(66, onOff(142, 0.0034304, 62.99, 34.45), periodic(5, 0.25, 2.64631)),
+		"the buffer holds all that a window can bring": below(41, onOff(151, 0.0034598, 306.76, 229.56), periodic(5, 0.25, 2.7888)),
+	} {
+		t.Run(cause, func(t *testing.T) {
+			truth := meanSimulated(t, m, 16)
+			m.Objectives[0].Limit = 3 * truth.Value
+			if p := sampled(t, m, 0); p.AtMost || math.Abs(p.Value-truth.Value) > math.Hypot(p.Error, truth.Error) {
+				t.Errorf("got %.3g ± %.2g (at most: %t), against %.3g ± %.2g", p.Value, p.Error, p.AtMost, truth.Value, truth.Error)
+			}
+		})
+	}
 }
