@@ -78,10 +78,11 @@ func roomIn(m *queue.Model, flow, count int) room {
 
 func (r room) work() float64 { return float64(r.added) * r.perSource }
 
-// addedBetween returns the sources, each of some work, that fit wherever the lesser of two rooms does. It finds none if those disagree.
+// addedBetween returns the sources, each of some work, that fit wherever the lesser of two rooms does. It finds none if
+// they differ by more than a like search may: by likeGap, and one source more.
 func addedBetween(a, b room, perSource float64) (added int, found bool) {
 	least, most := min(a.work(), b.work()), max(a.work(), b.work())
-	if a.added != b.added && most-least > likeGap*most {
+	if a.added != b.added && most-least > likeGap*most+perSource {
 		return 0, false
 	}
 	return max(min(a.added, b.added), int(math.Floor(least/perSource))), true

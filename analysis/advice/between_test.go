@@ -50,6 +50,8 @@ func TestAFlowBetweenTwoGetsTheLesserRoom(t *testing.T) {
 		"as many as both":     {room{3, 1}, room{3, 1.3}, 1.1, 3},
 		"no room":             {room{0, 1}, room{0, 9}, 4, 0},
 		"connections":         {room{60, 1}, room{58, 1}, 1, 58},
+		"within one source":   {room{10, 1}, room{7, 1.3}, 1.1, 8},
+		"one end far coarser": {room{100, 1}, room{0, 200}, 10, -1},
 		"rooms that disagree": {room{100, 1}, room{40, 2}, 1.5, -1},
 	} {
 		got, found := addedBetween(c.a, c.b, c.perSource)

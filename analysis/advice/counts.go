@@ -92,11 +92,20 @@ func (c *counting) infer(i int) bool {
 	if !hasPair || !c.found[around.low].simulated || !c.found[around.high].simulated {
 		return false
 	}
-	added, found := addedBetween(roomOf(around.low), roomOf(around.high), roomOf(i).perSource)
+	added, found := addedBetween(c.briefRoom(around.low), c.briefRoom(around.high), roomOf(i).perSource)
 	if found {
 		c.found[i].Count = Count{Most: withAdded(added), AtLeast: c.found[around.low].AtLeast || c.found[around.high].AtLeast}
 	}
 	return found
+}
+
+// briefRoom returns a flow's room without the last source, if only a full analysis let that in.
+func (c *counting) briefRoom(i int) room {
+	r := roomIn(c.model, c.flows[i], c.found[i].Most)
+	if own := c.found[i].lead; own != nil {
+		r.added = own.good
+	}
+	return r
 }
 
 // mostSources may be given the lead of a flow that is alike. It returns its own, or nil if that tells nothing.
