@@ -7,9 +7,6 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"gonum.org/v1/gonum/stat"
-
-	"github.com/sojourn-operator/sojourn/analysis/internal/sim"
 	"github.com/sojourn-operator/sojourn/analysis/internal/testkit"
 	"github.com/sojourn-operator/sojourn/analysis/queue"
 )
@@ -60,22 +57,14 @@ func (d drawer) clockedMix() clockedMix {
 	return clockedMix{m, ways[d.IntN(len(ways))]}
 }
 
-// meanSimulated returns the mean of some independent simulations, with its 99% error. One simulation's own error allows for phases
-// that it may not have met, which makes it too wide for a reference.
+// meanSimulated returns the mean of some independent simulations, with its 99% error.
 func meanSimulated(t *testing.T, m *queue.Model, runs int) queue.Prediction {
 	const events, normalLimit = 1e6, 2.576
-	values := make([]float64, runs)
-	for seed := range values {
-		r, err := sim.Solve(jobFor(t, m), sim.Options{Events: events, Seed: uint64(seed)})
-		if err != nil {
-			t.Skip(err)
-		}
-		if p := r.Objectives[0]; !p.AtMost {
-			values[seed] = p.Value
-		}
+	spreads, err := simulateApart(t, m, runs, events)
+	if err != nil {
+		t.Skip(err)
 	}
-	mean, deviation := stat.MeanStdDev(values, nil)
-	return queue.Prediction{Value: mean, Error: normalLimit * deviation / math.Sqrt(float64(runs))}
+	return queue.Prediction{Value: spreads[0].mean, Error: normalLimit * spreads[0].deviation}
 }
 
 func TestRareEventsOfClockedMixesAgreeWithTheSimulator(t *testing.T) {

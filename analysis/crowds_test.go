@@ -62,15 +62,17 @@ func (d drawer) crowdedLink(t *testing.T) *queue.Model {
 	return m
 }
 
-// leastSimulated returns, for each objective, the mean of some independent simulations less three of its deviations. A
-// simulation's own interval allows for phases that it may not have met, which on such links leaves it too wide to catch anything.
-func leastSimulated(t *testing.T, m *queue.Model) []float64 {
-	const runs, events = 8, 5e5
-	values, least := make([][]float64, len(m.Objectives)), make([]float64, len(m.Objectives))
-	for seed := range uint64(runs) {
-		r, err := sim.Solve(jobFor(t, m), sim.Options{Events: events, Seed: seed})
+// A spread is the mean of some independent simulations of one objective, and the deviation of that mean.
+type spread struct{ mean, deviation float64 }
+
+// simulateApart returns each objective's. One simulation's own interval allows for phases that it may not have met,
+// which with many clocked sources leaves it too wide to catch anything.
+func simulateApart(t *testing.T, m *queue.Model, runs int, events float64) ([]spread, error) {
+	values, spreads := make([][]float64, len(m.Objectives)), make([]spread, len(m.Objectives))
+	for seed := range runs {
+		r, err := sim.Solve(jobFor(t, m), sim.Options{Events: events, Seed: uint64(seed)})
 		if err != nil {
-			return nil
+			return nil, err
 		}
 		for i, p := range r.Objectives {
 			if p.AtMost {
@@ -81,7 +83,17 @@ func leastSimulated(t *testing.T, m *queue.Model) []float64 {
 	}
 	for i := range values {
 		mean, deviation := stat.MeanStdDev(values[i], nil)
-		least[i] = mean - 3*deviation/math.Sqrt(runs)
+		spreads[i] = spread{mean, deviation / math.Sqrt(float64(runs))}
+	}
+	return spreads, nil
+}
+
+// leastSimulated returns, for each objective, that mean less three of its deviations.
+func leastSimulated(t *testing.T, m *queue.Model) (least []float64) {
+	const runs, events = 8, 5e5
+	spreads, _ := simulateApart(t, m, runs, events) // a model that is too large has no reference
+	for _, s := range spreads {
+		least = append(least, s.mean-3*s.deviation)
 	}
 	return least
 }

@@ -79,24 +79,24 @@ func (o *conditional) logSizeMoment(i int) float64 {
 
 // logPerPacket returns the η at which weighing every packet of the mix by exp(η) costs as much as a law does.
 func (o *conditional) logPerPacket(i int) float64 {
-	l := &o.laws[i]
 	switch {
 	case o.perPacket[i] >= 0:
 	case !slices.ContainsFunc(o.flows, func(g group) bool { return g.isClocked() }):
 		o.perPacket[i] = o.logSizeMoment(i)
 	default:
-		o.perPacket[i] = o.evenWeight(l)
+		o.perPacket[i] = o.evenWeight(i)
 	}
 	return o.perPacket[i]
 }
 
 // evenWeight is logPerPacket for a mix with clocked flows. The logarithm of the cost is nearly straight in that of η, so few secants find it.
-func (o *conditional) evenWeight(l *law) float64 {
+func (o *conditional) evenWeight(place int) float64 {
 	// The exponent has η times the packets in it, and needs about two digits.
 	const precision, mostSecants = 0.02, 12
+	l := &o.laws[place]
 	low, high := slices.Min(l.logMoment), slices.Max(l.logMoment)
 	wanted := o.arrivals(&o.mixed, l)
-	eta := min(max(math.Log1p(floats.Dot(o.mix, l.excess)), low), high)
+	eta := min(max(o.logSizeMoment(place), low), high)
 	if high == low || wanted == 0 {
 		return eta
 	}
